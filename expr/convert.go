@@ -1,0 +1,109 @@
+package expr
+
+import (
+	"database/sql/driver"
+	"encoding/json"
+	"fmt"
+	"reflect"
+	"time"
+
+	"github.com/shopspring/decimal"
+)
+
+// ValueOf converts a Go value. It takes what database/sql takes as an
+// argument, and also:
+//
+//   - a decimal.Decimal, decimal.NullDecimal or [json.Number], as an exact number;
+//   - a [json.RawMessage], as text;
+//   - any unsigned integer, and a Value.
+//
+// A nil pointer or nil slice of bytes is NULL, and a [time.Time] an [Instant].
+func ValueOf(v any) (Value, error) {
+	switch v := v.(type) {
+	case nil:
+		return Value{}, nil
+	case string:
+		return TextValue(v), nil
+	case int64:
+		return IntValue(v), nil
+	case Value:
+		return v, nil
+	case time.Time:
+		return InstantValue(v), nil
+	case json.Number:
+		return ParseNumber(string(v))
+	case json.RawMessage:
+		if v == nil {
+			return Value{}, nil
+		}
+		return TextValue(string(v)), nil
+	case decimal.Decimal:
+		return fromDecimal(v)
+	}
+	return fromReflection(reflect.ValueOf(v))
+}
+
+func fromDecimal(d decimal.Decimal) (Value, error) {
+	// Spelling out an extreme exponent would take gigabytes.
+	if exp := d.Exponent(); exp > 1000 || exp < -1000 {
+		return Value{}, fmt.Errorf("a decimal cannot hold the exponent %d", exp)
+	}
+	return ParseNumber(d.StringFixed(max(-d.Exponent(), 0)))
+}
+
+var valuerType = reflect.TypeFor[driver.Valuer]()
+
+func fromReflection(v reflect.Value) (Value, error) {
+	t := v.Type()
+	if t.Kind() == reflect.Pointer {
+		if v.IsNil() {
+			return Value{}, nil
+		}
+		if !t.Implements(valuerType) || t.Elem().Implements(valuerType) {
+			return ValueOf(v.Elem().Interface())
+		}
+	}
+	if t.Implements(valuerType) {
+		return fromValuer(v)
+	}
+	switch {
+	case v.CanInt():
+		return IntValue(v.Int()), nil
+	case v.CanUint():
+		return UintValue(v.Uint()), nil
+	case v.CanFloat():
+		return floatValue(v.Float())
+	case t.Kind() == reflect.Bool:
+		return BoolValue(v.Bool()), nil
+	case t.Kind() == reflect.String:
+		return TextValue(v.String()), nil
+	case t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8:
+		if v.IsNil() {
+			return Value{}, nil
+		}
+		return BytesValue(v.Bytes()), nil
+	}
+	return Value{}, fmt.Errorf("a %s cannot be a value in a query", t)
+}
+
+func fromValuer(v reflect.Value) (Value, error) {
+	valuer, _ := reflect.TypeAssert[driver.Valuer](v)
+	value, err := valuer.Value()
+	if err != nil {
+		return Value{}, err
+	}
+	if _, again := value.(driver.Valuer); again && !driver.IsValue(value) {
+		return Value{}, fmt.Errorf("the Value method of %s returned a %T", v.Type(), value)
+	}
+	if s, ok := value.(string); ok && holdsDecimal(v.Type()) {
+		return ParseNumber(s)
+	}
+	return ValueOf(value)
+}
+
+// holdsDecimal reports whether t wraps a decimal, as decimal.NullDecimal and
+// sql.Null do. Their Value methods spell it as a string, which the server
+// would read through a float.
+func holdsDecimal(t reflect.Type) bool {
+	return t.Kind() == reflect.Struct && t.NumField() > 0 && t.Field(0).Type == reflect.TypeFor[decimal.Decimal]()
+}

@@ -1,0 +1,224 @@
+// Package jsontree reads JSON the way XINA does, for queries and files alike.
+//
+// It differs from encoding/json where that matters here: a comma may follow
+// the last item, keys ignore letter case and spacing and may not repeat,
+// numbers stay text, and every value knows its place for error messages.
+package jsontree
+
+import (
+	"strings"
+	"unicode/utf8"
+
+	"github.com/exprsql/exprsql/expr"
+)
+
+// Bounds on what reading a text can cost.
+const (
+	maxDepth  = 10_000
+	maxValues = 2_000_000
+)
+
+// A document is a text and its values in the order written. A member of an
+// object is two tokens, its key and then its value.
+type document struct {
+	input  expr.Input
+	tokens []token
+}
+
+type token struct {
+	kind       Kind
+	escaped    bool  // a string with a backslash in it
+	start, end int32 // in the text; for an array or object, end is the number of items
+	next       int32 // the index of the token after this value and all that it holds
+}
+
+// Parse reads a text that holds one JSON value. Its error is an [*expr.Error].
+func Parse(text string) (Value, error) {
+	text, err := Decode(text)
+	if err != nil {
+		return Value{}, err
+	}
+	if len(text) >= 1<<31 {
+		return Value{}, expr.Errorf(expr.Pos{}, expr.ErrLimit, "the text is 2 GiB or longer")
+	}
+	doc := &document{input: expr.Input{Text: text, Path: pathAt}}
+	p := parser{text: text, tokens: make([]token, 0, min(len(text)/6+4, 4096))}
+	if err := p.all(); err != nil {
+		return Value{}, err
+	}
+	doc.tokens = p.tokens
+	root := Value{doc, 0}
+	return root, root.checkKeys()
+}
+
+type parser struct {
+	text   string
+	at     int
+	tokens []token
+}
+
+func (p *parser) errorf(kind error, format string, args ...any) error {
+	in := expr.Input{Text: p.text}
+	return expr.Errorf(in.At(p.at), kind, format, args...)
+}
+
+func (p *parser) expected(what string) error {
+	if p.at >= len(p.text) {
+		return p.errorf(expr.ErrSyntax, "the JSON ends where %s should be", what)
+	}
+	found, _ := utf8.DecodeRuneInString(p.text[p.at:])
+	return p.errorf(expr.ErrSyntax, "found %q where %s should be", found, what)
+}
+
+// peek skips white space and returns the next byte, or 0 at the end.
+func (p *parser) peek() byte {
+	for ; p.at < len(p.text); p.at++ {
+		if c := p.text[p.at]; c != ' ' && c != '\n' && c != '\t' && c != '\r' {
+			return c
+		}
+	}
+	return 0
+}
+
+func (p *parser) all() error {
+	if err := p.value(0); err != nil {
+		return err
+	}
+	if p.peek(); p.at < len(p.text) {
+		return p.expected("the end of the JSON")
+	}
+	return nil
+}
+
+func (p *parser) emit(kind Kind, start int, escaped bool) {
+	p.tokens = append(p.tokens, token{kind, escaped, int32(start), int32(p.at), int32(len(p.tokens) + 1)})
+}
+
+func (p *parser) value(depth int) error {
+	if len(p.tokens) >= maxValues {
+		return p.errorf(expr.ErrLimit, "the JSON holds more than %d keys and values", maxValues)
+	}
+	switch c := p.peek(); {
+	case c == '{':
+		return p.container(Object, '}', depth)
+	case c == '[':
+		return p.container(Array, ']', depth)
+	case c == '"':
+		return p.string()
+	case c == '-' || '0' <= c && c <= '9':
+		return p.number()
+	case p.word("true", Bool), p.word("false", Bool), p.word("null", Null):
+		return nil
+	}
+	return p.expected("a JSON value")
+}
+
+func (p *parser) word(word string, kind Kind) bool {
+	if !strings.HasPrefix(p.text[p.at:], word) {
+		return false
+	}
+	p.at += len(word)
+	p.emit(kind, p.at-len(word), false)
+	return true
+}
+
+func (p *parser) container(kind Kind, closer byte, depth int) error {
+	if depth >= maxDepth {
+		return p.errorf(expr.ErrLimit, "the JSON nests more than %d levels deep", maxDepth)
+	}
+	self, items := len(p.tokens), int32(0)
+	p.emit(kind, p.at, false)
+	p.at++
+	for p.peek() != closer {
+		if kind == Object {
+			if err := p.key(); err != nil {
+				return err
+			}
+		}
+		if err := p.value(depth + 1); err != nil {
+			return err
+		}
+		items++
+		if c := p.peek(); c == ',' {
+			p.at++
+		} else if c != closer {
+			return p.expected("',' or '" + string(closer) + "'")
+		}
+	}
+	p.at++
+	p.tokens[self].end, p.tokens[self].next = items, int32(len(p.tokens))
+	return nil
+}
+
+func (p *parser) key() error {
+	if p.peek() != '"' {
+		return p.expected("a key in double quotes")
+	}
+	if err := p.string(); err != nil {
+		return err
+	}
+	if p.peek() != ':' {
+		return p.expected("':'")
+	}
+	p.at++
+	return nil
+}
+
+func (p *parser) string() error {
+	start, escaped := p.at, false
+	for p.at++; p.at < len(p.text); {
+		switch c := p.text[p.at]; {
+		case c == '"':
+			p.at++
+			p.emit(String, start, escaped)
+			return nil
+		case c == '\\':
+			_, size := unescape(p.text[p.at:])
+			if size == 0 {
+				return p.errorf(expr.ErrSyntax, "%.6q does not start a valid escape", p.text[p.at:])
+			}
+			p.at += size
+			escaped = true
+		case c < ' ':
+			return p.errorf(expr.ErrSyntax, "%q must be escaped inside a string", c)
+		default:
+			p.at++
+		}
+	}
+	return p.expected(`a closing '"'`)
+}
+
+func (p *parser) number() error {
+	start := p.at
+	p.skip("-")
+	ok := p.skip("0") || p.digits()
+	if ok && p.skip(".") {
+		ok = p.digits()
+	}
+	if ok && p.skip("eE") {
+		p.skip("+-")
+		ok = p.digits()
+	}
+	if !ok {
+		return p.expected("a digit")
+	}
+	p.emit(Number, start, false)
+	return nil
+}
+
+// skip passes the next byte if it is one of set.
+func (p *parser) skip(set string) bool {
+	if p.at < len(p.text) && strings.IndexByte(set, p.text[p.at]) >= 0 {
+		p.at++
+		return true
+	}
+	return false
+}
+
+func (p *parser) digits() bool {
+	start := p.at
+	for p.at < len(p.text) && '0' <= p.text[p.at] && p.text[p.at] <= '9' {
+		p.at++
+	}
+	return p.at > start
+}

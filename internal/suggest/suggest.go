@@ -1,0 +1,69 @@
+// Package suggest finds the valid name that a mistaken one was meant to be.
+package suggest
+
+import (
+	"iter"
+	"strings"
+
+	"github.com/exprsql/exprsql/expr"
+)
+
+// Unknown returns an error about a name that does not exist, with the nearest
+// of the valid names as its suggestion. The message's first verb is given the name.
+func Unknown(pos expr.Pos, name string, valid iter.Seq[string], format string, args ...any) *expr.Error {
+	err := expr.Errorf(pos, expr.ErrUnknownName, format, append([]any{name}, args...)...)
+	err.Suggestion = Nearest(name, valid)
+	return err
+}
+
+// Nearest returns the valid name most like name, or "" if none is close. Of
+// equally close names it returns the first in alphabetical order.
+func Nearest(name string, valid iter.Seq[string]) string {
+	const longest = 256
+	if name == "" || len(name) > longest {
+		return ""
+	}
+	folded := strings.ToLower(name)
+	want := []rune(folded)
+	limit := min(1+len(want)/4, len(want)-1)
+	best, least := "", limit+2
+	for candidate := range valid {
+		other := strings.ToLower(candidate)
+		d := distance(want, []rune(other))
+		if d > limit {
+			// A part of a name, such as "orders" of "shop.orders", is a last resort.
+			if len(want) < 3 || !strings.HasPrefix(other, folded) && !strings.HasSuffix(other, folded) {
+				continue
+			}
+			d = limit + 1
+		}
+		if d < least || d == least && candidate < best {
+			best, least = candidate, d
+		}
+	}
+	return best
+}
+
+// distance counts the insertions, deletions, replacements and swaps of
+// neighbours that turn a into b.
+func distance(a, b []rune) int {
+	older, old, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range a {
+		older, old, row = old, row, older
+		row[0] = i + 1
+		for j := range b {
+			replace := old[j]
+			if a[i] != b[j] {
+				replace++
+			}
+			row[j+1] = min(replace, old[j+1]+1, row[j]+1)
+			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
+				row[j+1] = min(row[j+1], older[j-1]+1)
+			}
+		}
+	}
+	return row[len(b)]
+}

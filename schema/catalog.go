@@ -1,0 +1,111 @@
+package schema
+
+import (
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/exprsql/exprsql/expr"
+)
+
+// A Catalog is a set of tables. It is safe for concurrent use; neither it nor
+// anything that it returns may be changed.
+type Catalog struct {
+	tables  []*Table
+	byName  map[string]*Table
+	byLower map[string]*Table // nil where two names differ only in letter case
+	byID    map[int64]*Table
+	version string
+}
+
+// A Table is a table or view that a query can read.
+type Table struct {
+	Name        string // in queries, such as "orders" or "shop.orders@trash"
+	SQLName     string // on the server
+	View        bool
+	Columns     []*Column
+	PrimaryKey  []*Column   // may be empty
+	UniqueKeys  [][]*Column // the other keys
+	ForeignKeys []ForeignKey
+
+	byLower map[string]*Column // by name and by label; nil for a label that two columns share
+}
+
+// A Column is a column of a [Table].
+type Column struct {
+	Name     string // in queries
+	Label    string // a second name, or empty
+	ID       int64  // 0 for none
+	SQLName  string // on the server
+	Type     expr.Type
+	SQLType  string // such as "decimal(20,2)" or "int unsigned"
+	XINAType string // such as "int(4)"; empty if the column has a server's type
+
+	Nullable      bool
+	AutoIncrement bool
+	Generated     bool
+	Invisible     bool
+}
+
+// A ForeignKey says that the values of Columns are those of To in a row of Table.
+type ForeignKey struct {
+	Name    string
+	Columns []*Column
+	Table   *Table
+	To      []*Column
+}
+
+// Tables yields the tables in the order they were defined.
+func (c *Catalog) Tables() iter.Seq[*Table] { return slices.Values(c.tables) }
+
+// Table returns the table that has the given name, or nil. Letter case matters
+// only between tables that differ in nothing else.
+func (c *Catalog) Table(name string) *Table {
+	if t := c.byName[name]; t != nil {
+		return t
+	}
+	return c.byLower[strings.ToLower(name)]
+}
+
+// Resolve returns the table that a query refers to, or nil.
+func (c *Catalog) Resolve(ref expr.TableRef) *Table {
+	if ref.ID == 0 {
+		return c.Table(ref.Name)
+	}
+	records := c.byID[ref.ID]
+	if records == nil || ref.Part == "" {
+		return records
+	}
+	return c.Table(records.Name + "@" + ref.Part)
+}
+
+// Has implements [expr.Catalog].
+func (c *Catalog) Has(ref expr.TableRef) bool { return c.Resolve(ref) != nil }
+
+// ServerVersion returns VERSION() of the server that the catalog was read
+// from, or "" if it was not introspected.
+func (c *Catalog) ServerVersion() string { return c.version }
+
+// Column returns the column that has the given name or label, in any letter
+// case, or nil. A name wins over a label.
+func (t *Table) Column(name string) *Column { return t.byLower[strings.ToLower(name)] }
+
+// TableNames yields the name of each table.
+func (c *Catalog) TableNames() iter.Seq[string] {
+	return names(c.tables, func(t *Table) string { return t.Name })
+}
+
+// ColumnNames yields the name of each column.
+func (t *Table) ColumnNames() iter.Seq[string] {
+	return names(t.Columns, func(c *Column) string { return c.Name })
+}
+
+func names[T any](items []T, name func(T) string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for _, item := range items {
+			if !yield(name(item)) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,89 @@
+package schema
+
+// A Definition describes a catalog. Its shape is that of a catalog file.
+type Definition struct {
+	// Groups, if there are any, bring XINA's system tables user, group,
+	// database, field and blob with them.
+	Groups []Group `json:"groups"`
+	// System adds tables, or replaces those.
+	System []SystemTable `json:"system"`
+}
+
+// A Group holds groups and databases.
+type Group struct {
+	Name      string     `json:"name"`
+	Groups    []Group    `json:"groups"`
+	Databases []Database `json:"databases"`
+}
+
+// A Database is a XINA database: a table of records, with the attributes and
+// the further tables that its flags ask for.
+type Database struct {
+	ID        int64      `json:"id"` // lets a query name it by number; 0 for none
+	Name      string     `json:"name"`
+	Table     string     `json:"table"` // on the server; by default the path, joined by "_"
+	Fields    []Field    `json:"fields"`
+	Blobs     []Blob     `json:"blobs"`
+	Indexes   []Index    `json:"indexes"`
+	Databases []Database `json:"databases"` // children, whose records have a parent_id
+
+	File  bool `json:"file"`  // records may have a file
+	Lock  bool `json:"lock"`  // records can be locked
+	Log   bool `json:"log"`   // changes are logged
+	Sign  bool `json:"sign"`  // records can be signed
+	Tag   bool `json:"tag"`   // records have tags
+	Track bool `json:"track"` // records tell who changed them, and when
+	Trash bool `json:"trash"` // removed records can be kept
+}
+
+// A Field is a column of a database or of a system table.
+type Field struct {
+	ID     int64  `json:"id"` // lets a query name it by number; 0 for none
+	Name   string `json:"name"`
+	Label  string `json:"label"`  // a second name
+	Column string `json:"column"` // on the server; by default Name
+	// Type is a XINA type such as "int(4)" or "utf8vstring(32)", or a server's
+	// type after "sql:", such as "sql:datetime(3)". The prefix can be left
+	// out where XINA has no type of that spelling.
+	Type string `json:"type"`
+	// Key puts the field in a system table's primary key, or in the unique
+	// key of a database.
+	Key           bool `json:"key"`
+	Nul           bool `json:"nul"` // it may be NULL
+	AutoIncrement bool `json:"auto_increment"`
+	Generated     bool `json:"generated"` // the server computes it
+	Invisible     bool `json:"invisible"` // it is read only when named
+}
+
+// A Blob is a named attachment of a database's records. Queries see its
+// attributes, such as "receipt:size".
+type Blob struct {
+	Name   string `json:"name"`
+	Column string `json:"column"` // what its columns' names start with; by default Name
+}
+
+// An Index lists fields that the server indexes together. In a file, the name
+// of one field stands for a plain index on it.
+type Index struct {
+	Name  string   `json:"name"`
+	Type  string   `json:"type"` // empty, "unique", "fulltext", "spatial" or, in a system table, "primary"
+	Parts []string `json:"parts"`
+}
+
+// A SystemTable is an ordinary table or view.
+type SystemTable struct {
+	Name        string      `json:"name"`
+	Table       string      `json:"table"` // on the server; by default Name
+	View        bool        `json:"view"`
+	Parameters  []Field     `json:"parameters"`
+	Indexes     []Index     `json:"indexes"`
+	ForeignKeys []Reference `json:"foreign_keys"`
+}
+
+// A Reference declares a foreign key.
+type Reference struct {
+	Name    string   `json:"name"`
+	Columns []string `json:"columns"`
+	Table   string   `json:"table"` // the table referred to
+	To      []string `json:"to"`    // its columns, one for each of Columns
+}

@@ -1,0 +1,212 @@
+package schema
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/suggest"
+)
+
+// New makes a catalog from its definition. Its error is an [*expr.Error],
+// whose path is the one that the fault would have in a catalog file.
+func New(def Definition) (*Catalog, error) {
+	b := builder{
+		catalog:   &Catalog{byName: map[string]*Table{}, byLower: map[string]*Table{}, byID: map[int64]*Table{}},
+		bySQLName: map[string]*Table{},
+		paths:     map[string]bool{},
+	}
+	if len(def.Groups) > 0 {
+		for _, std := range standardTables() {
+			if !slices.ContainsFunc(def.System, func(t SystemTable) bool { return strings.EqualFold(t.Name, std.Name) }) {
+				b.systemTable("$", std)
+			}
+		}
+	}
+	for i, t := range def.System {
+		b.systemTable(item("$", "system", i), t)
+	}
+	b.groups("$", "", def.Groups)
+	for i, t := range def.System {
+		for j, ref := range t.ForeignKeys {
+			b.foreignKey(item(item("$", "system", i), "foreign_keys", j), b.catalog.byName[t.Name], ref)
+		}
+	}
+	if b.err != nil {
+		return nil, b.err
+	}
+	return b.catalog, nil
+}
+
+// A builder fills a catalog. It goes on after a fault, and reports the first.
+// Each method's first argument is the JSON path of what it adds.
+type builder struct {
+	catalog   *Catalog
+	bySQLName map[string]*Table
+	paths     map[string]bool // of groups and databases, in lower case
+	err       error
+}
+
+func item(at, key string, i int) string { return fmt.Sprintf("%s.%s[%d]", at, key, i) }
+
+func (b *builder) fail(at string, err error) {
+	if b.err != nil {
+		return
+	}
+	located, ok := errors.AsType[*expr.Error](err)
+	if !ok {
+		located = &expr.Error{Message: err.Error(), Err: expr.ErrInvalid}
+	}
+	located.Path = at
+	b.err = located
+}
+
+func (b *builder) failf(at, format string, args ...any) { b.fail(at, fmt.Errorf(format, args...)) }
+
+// checkSQLName refuses a name that no server takes. The key overrides it.
+func (b *builder) checkSQLName(at, name, key string) {
+	const longest = 64
+	switch {
+	case name == "":
+		b.failf(at, `"name" is missing`)
+	case utf8.RuneCountInString(name) > longest:
+		b.failf(at, "%.80q is longer than the %d characters that the server allows; set %q", name, longest, key)
+	case !utf8.ValidString(name) || strings.ContainsFunc(name, func(r rune) bool { return r == 0 || r > 0xFFFF }):
+		b.failf(at, "the server does not allow the name %q; set %q", name, key)
+	}
+}
+
+func (b *builder) table(at, name, sqlName string) *Table {
+	t := &Table{Name: name, SQLName: sqlName, byLower: map[string]*Column{}}
+	c := b.catalog
+	b.checkSQLName(at, sqlName, "table")
+	switch other := b.bySQLName[sqlName]; {
+	case name == "":
+		b.failf(at, `"name" is missing`)
+	case c.byName[name] != nil:
+		b.failf(at, "there are two tables named %q", name)
+	case other != nil:
+		b.failf(at, `%q and %q are both table %q on the server; set "table"`, other.Name, name, sqlName)
+	}
+	c.tables, c.byName[name], b.bySQLName[sqlName] = append(c.tables, t), t, t
+	c.foldName(name, t)
+	return t
+}
+
+// foldName lets name find t in any letter case, unless another table has it too.
+func (c *Catalog) foldName(name string, t *Table) {
+	lower := strings.ToLower(name)
+	if _, taken := c.byLower[lower]; taken {
+		t = nil
+	}
+	c.byLower[lower] = t
+}
+
+// columns adds fields to t. The path of field i is at(i).
+func (b *builder) columns(at func(i int) string, t *Table, fields []Field) {
+	sqlNames, ids := make(map[string]string, len(fields)), map[int64]bool{}
+	for i, f := range fields {
+		c := &Column{
+			Name: f.Name, Label: f.Label, ID: f.ID, SQLName: cmp.Or(f.Column, f.Name),
+			Nullable: f.Nul, AutoIncrement: f.AutoIncrement, Generated: f.Generated, Invisible: f.Invisible,
+		}
+		b.checkSQLName(at(i), c.SQLName, "column")
+		lower, sqlLower := strings.ToLower(c.Name), strings.ToLower(c.SQLName)
+		switch other, taken := sqlNames[sqlLower]; {
+		case c.Name == "":
+			b.failf(at(i), `"name" is missing`)
+		case t.byLower[lower] != nil:
+			b.failf(at(i), "%s has two columns named %q", t.Name, c.Name)
+		case taken:
+			b.failf(at(i), `%q and %q are both column %q on the server; set "column"`, other, c.Name, c.SQLName)
+		case c.ID < 0 || c.ID > 0 && ids[c.ID]:
+			b.failf(at(i)+".id", "id %d is negative or taken", c.ID)
+		case f.Key && f.Nul:
+			b.failf(at(i), `%q cannot be both "key" and "nul"`, c.Name)
+		}
+		if err := c.setType(f.Type); err != nil {
+			b.fail(at(i)+".type", err)
+		}
+		t.Columns, t.byLower[lower], sqlNames[sqlLower], ids[c.ID] = append(t.Columns, c), c, c.Name, true
+	}
+	for _, c := range t.Columns {
+		lower := strings.ToLower(c.Label)
+		if other, taken := t.byLower[lower]; !taken && lower != "" {
+			t.byLower[lower] = c
+		} else if other != nil && strings.ToLower(other.Name) != lower {
+			t.byLower[lower] = nil
+		}
+	}
+}
+
+func (b *builder) systemTable(at string, def SystemTable) {
+	t := b.table(at, def.Name, cmp.Or(def.Table, def.Name))
+	t.View = def.View
+	if len(def.Parameters) == 0 {
+		b.failf(at, `%q has no "parameters"`, def.Name)
+	}
+	b.columns(func(i int) string { return item(at, "parameters", i) }, t, def.Parameters)
+	t.PrimaryKey = keyOf(t, def.Parameters)
+	b.indexes(at, t, def.Indexes)
+}
+
+// keyOf returns the columns of t that are marked as keys in fields.
+func keyOf(t *Table, fields []Field) []*Column {
+	var key []*Column
+	for _, f := range fields {
+		if f.Key {
+			key = append(key, t.Column(f.Name))
+		}
+	}
+	return key
+}
+
+func (b *builder) indexes(at string, t *Table, indexes []Index) {
+	for i, index := range indexes {
+		at := item(at, "indexes", i)
+		parts := b.lookUp(at+".parts", t, index.Parts)
+		switch strings.ToLower(index.Type) {
+		case "primary":
+			if t.PrimaryKey != nil {
+				b.failf(at, "%s has a primary key already", t.Name)
+			}
+			t.PrimaryKey = parts
+		case "unique":
+			t.UniqueKeys = append(t.UniqueKeys, parts)
+		case "", "fulltext", "spatial":
+		default:
+			kinds := []string{"primary", "unique", "fulltext", "spatial"}
+			b.fail(at+".type", suggest.Unknown(expr.Pos{}, index.Type, slices.Values(kinds), "no index type %.80q"))
+		}
+	}
+}
+
+func (b *builder) lookUp(at string, t *Table, names []string) []*Column {
+	if len(names) == 0 {
+		b.failf(at, "name at least one column")
+	}
+	columns := make([]*Column, len(names))
+	for i, name := range names {
+		if columns[i] = t.Column(name); columns[i] == nil {
+			b.fail(at, suggest.Unknown(expr.Pos{}, name, t.ColumnNames(), "no column %.80q in %s", t.Name))
+		}
+	}
+	return columns
+}
+
+func (b *builder) foreignKey(at string, t *Table, ref Reference) {
+	target := b.catalog.Table(ref.Table)
+	if target == nil {
+		b.fail(at+".table", suggest.Unknown(expr.Pos{}, ref.Table, b.catalog.TableNames(), "no table %.80q"))
+		return
+	}
+	key := ForeignKey{ref.Name, b.lookUp(at+".columns", t, ref.Columns), target, b.lookUp(at+".to", target, ref.To)}
+	if len(key.Columns) != len(key.To) {
+		b.failf(at, `"columns" has %d names and "to" has %d`, len(key.Columns), len(key.To))
+	}
+	t.ForeignKeys = append(t.ForeignKeys, key)
+}
