@@ -1,0 +1,120 @@
+package check
+
+import (
+	"slices"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/ir"
+)
+
+func (c *checker) binary(e *expr.Binary) *ir.Node {
+	switch {
+	case !e.Op.IsBinary():
+		return c.failf(e.Pos, expr.ErrInvalid, "%q is not a binary operator", e.Op)
+	case len(e.Operands) < 2:
+		return c.failf(e.Pos, expr.ErrInvalid, "%q needs two or more operands", e.Op)
+	case !e.Op.IsComparison():
+		return c.chain(e.Pos, e.Op, c.links(e))
+	case len(e.Operands) == 2:
+		return c.compare(e.Pos, e.Op, c.expr(e.Operands[0]), c.expr(e.Operands[1]))
+	}
+	operands := c.exprs(e.Operands)
+	tests := operands[1:]
+	for i, other := range tests {
+		tests[i] = c.compare(e.Pos, e.Op, operands[0], other)
+	}
+	return c.infix(e.Pos, expr.And, tests...)
+}
+
+func (c *checker) infix(pos expr.Pos, op expr.Op, args ...*ir.Node) *ir.Node {
+	return c.node(ir.Node{Kind: ir.Infix, Type: resultOf(op, args), Op: op, Pos: pos, Args: args})
+}
+
+// and joins two conditions, of which the first may be nil.
+func (c *checker) and(a, b *ir.Node) *ir.Node {
+	if a == nil {
+		return b
+	}
+	return c.infix(b.Pos, expr.And, a, b)
+}
+
+func (c *checker) compare(pos expr.Pos, op expr.Op, x, y *ir.Node) *ir.Node {
+	switch op {
+	case expr.Is:
+		if y.Kind != ir.Literal || y.Type != expr.Null && y.Type != expr.Bool && !isUnbound(y) {
+			return c.failf(y.Pos, expr.ErrInvalid, `"is" tests for null, true or false; use "=" for other values`)
+		}
+		return c.infix(pos, op, x, y)
+	case expr.Like, expr.Regexp:
+		return c.infix(pos, op, x, y)
+	default:
+		return c.infix(pos, op, c.comparable(x, y)...)
+	}
+}
+
+// links checks the operands of a chain of one operator. It opens the brackets
+// that make no difference to the answer, without recursion, so that a chain
+// costs one level however long it is.
+func (c *checker) links(e *expr.Binary) []*ir.Node {
+	links := make([]*ir.Node, 0, len(e.Operands))
+	var few [4][]expr.Expr
+	pending := append(few[:0], e.Operands)
+	for len(pending) > 0 && c.err == nil {
+		top := &pending[len(pending)-1]
+		if len(*top) == 0 {
+			pending = pending[:len(pending)-1]
+			continue
+		}
+		operand, rest := (*top)[0], (*top)[1:]
+		*top = rest
+		first := len(links) == 0
+		switch {
+		case isLink(operand, e.Op) && (first || isLogic(e.Op)):
+			pending = append(pending, operand.(*expr.Binary).Operands)
+		case first && commutes(e.Op) && len(rest) > 0 && isLink(rest[0], e.Op):
+			// a + (b + c) is exactly (b + c) + a.
+			*top = rest[1:]
+			pending = append(pending, []expr.Expr{rest[0], operand})
+		default:
+			links = append(links, c.expr(operand))
+		}
+	}
+	return links
+}
+
+func isLink(e expr.Expr, op expr.Op) bool {
+	b, ok := e.(*expr.Binary)
+	return ok && b.Op == op && len(b.Operands) >= 2
+}
+
+func isLogic(op expr.Op) bool { return op == expr.And || op == expr.Or }
+
+func commutes(op expr.Op) bool {
+	return op == expr.Add || op == expr.Mul || op == expr.BitAnd || op == expr.BitOr
+}
+
+// chain applies op to links from left to right. A server recurses once for each
+// link of arithmetic, so a chain too long for that is summed in blocks.
+func (c *checker) chain(pos expr.Pos, op expr.Op, links []*ir.Node) *ir.Node {
+	const longest, block = 256, 32
+	if c.err != nil {
+		return &ir.Node{}
+	}
+	if len(links) > longest && op == expr.Sub {
+		return c.infix(pos, op, links[0], c.chain(pos, expr.Add, links[1:]))
+	}
+	if len(links) > longest && commutes(op) {
+		for len(links) > block {
+			var blocks []*ir.Node
+			for part := range slices.Chunk(links, block) {
+				if len(part) == 1 {
+					blocks = append(blocks, part[0])
+				} else {
+					blocks = append(blocks, c.infix(pos, op, part...))
+				}
+			}
+			links = blocks
+		}
+	}
+	return c.infix(pos, op, links...)
+}

@@ -1,0 +1,137 @@
+// Package check resolves a tree against a catalog, infers its types and
+// refuses what is wrong with it. Every query passes through here on its way to
+// the server, whatever language it was written in.
+package check
+
+import (
+	"database/sql/driver"
+	"time"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/schema"
+)
+
+// Limits on a query. They keep the cost of checking bounded, and stay under
+// what overruns a server's stack or passes its own limits.
+const (
+	maxDepth   = 128      // levels of nesting; a chain of one operator is one level
+	maxSelects = 32       // selects within selects
+	maxHeight  = 400      // levels that the server recurses; MariaDB's stack holds about 550
+	maxSize    = 32 << 20 // bytes of SQL and values
+	maxNodes   = 1 << 20
+	maxTables  = 61   // in one join
+	maxColumns = 4096 // in a result, a grouping or an order
+)
+
+// Env is what a statement is checked against.
+type Env struct {
+	Catalog *schema.Catalog     // nil has no tables
+	Args    []driver.NamedValue // as the caller gave them, not yet converted
+	Unbound bool                // the arguments are not known yet; the result cannot be run
+	Now     time.Time           // replaces the server's clock, unless zero
+}
+
+// Statement checks stmt. Its error is an [*expr.Error].
+func Statement(stmt expr.Statement, env Env) (*ir.Query, error) {
+	c := &checker{env: env, query: &ir.Query{}}
+	switch stmt := stmt.(type) {
+	case *expr.Select:
+		c.query.Select = c.selectStmt(stmt, forResult)
+	case *expr.Report:
+		c.query.Select = c.selectStmt(stmt.Select, forResult)
+		c.query.AsText, c.query.Echo = stmt.AsText, stmt.Echo
+	case *expr.Bare:
+		c.bare(stmt)
+	default:
+		c.failf(expr.Pos{}, expr.ErrInvalid, "there is no statement")
+	}
+	c.checkLeftovers()
+	if c.err != nil {
+		return nil, c.err
+	}
+	return c.query, nil
+}
+
+// bare checks an expression as a query. If it has no source, the first table
+// that a column asks for becomes the source and the check starts over.
+func (c *checker) bare(b *expr.Bare) {
+	s := &expr.Select{Pos: b.Pos, Columns: []expr.Result{{X: b.X}}, Where: b.Where}
+	if b.From != nil {
+		s.From = b.From
+	}
+	c.query.Select = c.selectStmt(s, forBare)
+	if s.From == nil && c.missing != nil {
+		s.From = c.missing
+		*c = checker{env: c.env, query: &ir.Query{}}
+		c.query.Select = c.selectStmt(s, forBare)
+	}
+}
+
+// A checker keeps the first fault it meets. After one its methods return
+// harmless stand-ins at once, so that callers need not test for it.
+type checker struct {
+	env     Env
+	query   *ir.Query
+	scope   *scope
+	sources []*ir.Source // of the current select and those around it
+	depth   int
+	nodes   int
+	slab    []ir.Node
+	err     *expr.Error
+	missing *expr.Table // the table that err says is not among the sources
+}
+
+func (c *checker) fail(err *expr.Error) *ir.Node {
+	if c.err == nil {
+		if err.Path == "" && err.Line == 0 && c.scope != nil {
+			err.Path = c.scope.path()
+		}
+		c.err = err
+	}
+	return &ir.Node{}
+}
+
+func (c *checker) failf(pos expr.Pos, kind error, format string, args ...any) *ir.Node {
+	if c.err != nil {
+		return &ir.Node{}
+	}
+	return c.fail(expr.Errorf(pos, kind, format, args...))
+}
+
+// node completes n's facts from its parts, and holds it to the limits.
+func (c *checker) node(n ir.Node) *ir.Node {
+	const syntaxSize = 16 // about what an operator or a placeholder takes
+	for _, arg := range n.Args {
+		n.Add(arg.Facts)
+	}
+	if n.Select != nil {
+		n.Add(n.Select.Facts)
+	}
+	n.Size += syntaxSize + len(n.Name)
+	n.Height++
+	if n.Kind == ir.Infix && n.Op != expr.And && n.Op != expr.Or {
+		n.Height += int32(len(n.Args) - 2)
+	}
+	if c.nodes++; c.nodes > maxNodes {
+		return c.failf(n.Pos, expr.ErrLimit, "the query has more than %d parts", maxNodes)
+	}
+	if n.Height > maxHeight {
+		return c.failf(n.Pos, expr.ErrLimit, "the server would have to nest more than %d operations", maxHeight)
+	}
+	c.checkSize(n.Pos, n.Size)
+	if c.err != nil {
+		return &ir.Node{}
+	}
+	if len(c.slab) == cap(c.slab) {
+		c.slab = make([]ir.Node, 0, min(max(c.nodes, 12), 256))
+	}
+	c.slab = append(c.slab, n)
+	return &c.slab[len(c.slab)-1]
+}
+
+func (c *checker) checkSize(pos expr.Pos, size int) {
+	if size > maxSize {
+		c.failf(pos, expr.ErrLimit, "the SQL would be larger than %d MiB", maxSize>>20)
+	}
+}

@@ -1,0 +1,30 @@
+package check
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/suggest"
+)
+
+// collationName matches how every server names its collations. Which of them
+// exist differs between servers and versions, so the server decides that.
+var collationName = regexp.MustCompile(`^(binary|(armscii8|ascii|big5|cp\d+|dec8|eucjpms|euckr|gb18030|gb2312|gbk|` +
+	`geostd8|greek|hebrew|hp8|keybcs2|koi8[ru]|latin\d|macce|macroman|sjis|swe7|tis620|uca\d+|ucs2|ujis|` +
+	`utf16|utf16le|utf32|utf8|utf8mb[34])(_[a-z0-9]{1,16}){0,5}_(bin|ci|cs|ks|w2))$`)
+
+var commonCollations = []string{
+	"utf8mb4_bin", "utf8mb4_general_ci", "utf8mb4_unicode_ci", "utf8mb4_unicode_520_ci", "utf8mb4_nopad_bin",
+	"utf8mb4_0900_ai_ci", "utf8mb4_0900_as_cs", "utf8mb4_0900_bin", "latin1_bin", "latin1_swedish_ci", "ascii_bin",
+}
+
+func (c *checker) collate(e *expr.Collate) *ir.Node {
+	name := strings.ToLower(e.Collation)
+	if !collationName.MatchString(name) {
+		return c.fail(suggest.Unknown(e.Pos, e.Collation, slices.Values(commonCollations), "no collation %.80q"))
+	}
+	return c.node(ir.Node{Kind: ir.Collate, Type: expr.Text, Pos: e.Pos, Name: name, Args: []*ir.Node{c.expr(e.X)}})
+}

@@ -1,0 +1,231 @@
+package check
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/ir"
+)
+
+func (c *checker) expr(e expr.Expr) *ir.Node {
+	switch {
+	case c.err != nil:
+		return &ir.Node{}
+	case e == nil:
+		return c.failf(expr.Pos{}, expr.ErrInvalid, "an expression is missing")
+	case c.depth > maxDepth:
+		return c.tooDeep(e.Position())
+	}
+	c.depth++
+	n := c.dispatch(e)
+	c.depth--
+	return n
+}
+
+func (c *checker) tooDeep(pos expr.Pos) *ir.Node {
+	return c.failf(pos, expr.ErrLimit, "the query nests more than %d levels deep", maxDepth)
+}
+
+func (c *checker) dispatch(e expr.Expr) *ir.Node {
+	switch e := e.(type) {
+	case *expr.Literal:
+		return c.literal(e.Pos, e.Value)
+	case *expr.Param:
+		return c.param(e)
+	case *expr.Column:
+		return c.column(e)
+	case *expr.Alias:
+		return c.alias(e, false)
+	case *expr.Unary:
+		return c.unary(e)
+	case *expr.Binary:
+		return c.binary(e)
+	case *expr.Between:
+		args := c.comparable(c.expr(e.X), c.expr(e.Min), c.expr(e.Max))
+		return c.node(ir.Node{Kind: ir.Between, Type: expr.Bool, Pos: e.Pos, Args: args})
+	case *expr.In:
+		return c.in(e)
+	case *expr.Case:
+		return c.caseExpr(e)
+	case *expr.Collate:
+		return c.collate(e)
+	case *expr.Call:
+		return c.call(e)
+	case *expr.CountRows:
+		return c.aggregate(ir.Node{Type: expr.Int, Pos: e.Pos, Name: "COUNT"})
+	case *expr.GroupConcat:
+		return c.groupConcat(e)
+	case *expr.Search:
+		return c.search(e)
+	case *expr.Exists:
+		return c.exists(e)
+	case *expr.InSelect:
+		return c.inSelect(e)
+	case *expr.Subquery:
+		s := c.selectStmt(e.Select, forValue)
+		return c.node(ir.Node{Kind: ir.Scalar, Type: s.Outputs[0].X.Type, Pos: e.Pos, Select: s})
+	case *expr.Raw:
+		facts := ir.Facts{Opaque: true, Size: len(e.SQL)}
+		return c.node(ir.Node{Kind: ir.Raw, Type: expr.Unknown, Pos: e.Pos, Raw: e, Facts: facts})
+	case *expr.Bad:
+		if located, ok := errors.AsType[*expr.Error](e.Err); ok {
+			return c.fail(new(*located))
+		}
+		return c.failf(e.Pos, fmt.Errorf("%w: %w", expr.ErrInvalid, e.Err), "%v", e.Err)
+	default:
+		return c.failf(e.Position(), expr.ErrInvalid, "%T is not an expression", e)
+	}
+}
+
+// optional checks e unless it is nil.
+func (c *checker) optional(e expr.Expr) *ir.Node {
+	if e == nil {
+		return nil
+	}
+	return c.expr(e)
+}
+
+func (c *checker) exprs(list []expr.Expr) []*ir.Node {
+	nodes := make([]*ir.Node, len(list))
+	for i, e := range list {
+		nodes[i] = c.expr(e)
+	}
+	return nodes
+}
+
+func (c *checker) literal(pos expr.Pos, v expr.Value) *ir.Node {
+	n := ir.Node{Kind: ir.Literal, Type: v.Type(), Pos: pos, Value: v}
+	if n.Type == expr.Text || n.Type == expr.Bytes {
+		n.Size = len(v.String())
+	}
+	if n.Type == expr.Text && !utf8.ValidString(v.String()) {
+		return c.failf(pos, expr.ErrInvalid, "the text %.40q is not valid UTF-8; give binary data as bytes", v.String())
+	}
+	return c.node(n)
+}
+
+func (c *checker) text(pos expr.Pos, s string) *ir.Node { return c.literal(pos, expr.TextValue(s)) }
+
+// never returns false in the place of an expression whose parts are dropped.
+func (c *checker) never(pos expr.Pos) *ir.Node { return c.literal(pos, expr.BoolValue(false)) }
+
+// inline has the literals of a constant written into the statement.
+func inline(n *ir.Node) {
+	if !n.Constant() {
+		return
+	}
+	n.Inline = true
+	for _, arg := range n.Args {
+		inline(arg)
+	}
+}
+
+func (c *checker) unary(e *expr.Unary) *ir.Node {
+	x := c.expr(e.X)
+	n := ir.Node{Kind: ir.Prefix, Op: e.Op, Pos: e.Pos, Args: []*ir.Node{x}}
+	switch e.Op {
+	case expr.Not:
+		n.Type = expr.Bool
+	case expr.BitNot:
+		n.Type = expr.Uint
+	case expr.Neg:
+		if x.Kind == ir.Literal && expr.Int <= x.Type && x.Type <= expr.Float {
+			return c.negated(e.Pos, x)
+		}
+		if n.Type = numeric(x.Type); n.Type == expr.Int || n.Type == expr.Uint {
+			// The server makes a decimal of a constant that might overflow.
+			inline(x)
+			n.Type = expr.Int
+		}
+	default:
+		return c.failf(e.Pos, expr.ErrInvalid, "%q is not a unary operator", e.Op)
+	}
+	return c.node(n)
+}
+
+// negated returns the negative of a number.
+func (c *checker) negated(pos expr.Pos, x *ir.Node) *ir.Node {
+	digits, wasNegative := strings.CutPrefix(x.Value.String(), "-")
+	if !wasNegative {
+		digits = "-" + digits
+	}
+	v, _ := expr.ParseNumber(digits) // a change of sign cannot make it invalid
+	n := c.literal(pos, v)
+	if x.Type == expr.Decimal || x.Type == expr.Int && wasNegative {
+		n.Type = expr.Decimal // as on the server
+	}
+	return n
+}
+
+func (c *checker) in(e *expr.In) *ir.Node {
+	args := append(make([]*ir.Node, 0, 1+len(e.List)), c.expr(e.X))
+	for _, item := range e.List {
+		if p, ok := item.(*expr.Param); ok {
+			args = c.appendParam(args, p)
+		} else {
+			args = append(args, c.expr(item))
+		}
+	}
+	if len(args) == 1 {
+		return c.never(e.Pos)
+	}
+	return c.node(ir.Node{Kind: ir.In, Type: expr.Bool, Pos: e.Pos, Args: c.comparable(args...)})
+}
+
+func (c *checker) caseExpr(e *expr.Case) *ir.Node {
+	if len(e.Branches) == 0 {
+		return c.failf(e.Pos, expr.ErrInvalid, "a case needs at least one branch")
+	}
+	n := ir.Node{Kind: ir.Case, Pos: e.Pos}
+	var tests, results []*ir.Node
+	if e.Base != nil {
+		tests = append(tests, c.expr(e.Base))
+	}
+	for _, b := range e.Branches {
+		tests, results = append(tests, c.expr(b.When)), append(results, c.expr(b.Then))
+	}
+	if e.Else != nil {
+		results = append(results, c.expr(e.Else))
+	} else {
+		results = append(results, c.literal(e.Pos, expr.Value{}))
+	}
+	if e.Base != nil {
+		c.alignInstants(tests)
+		n.Kind, n.Args, tests = ir.Switch, []*ir.Node{tests[0]}, tests[1:]
+	}
+	n.Type = c.merge(results)
+	for i, test := range tests {
+		n.Args = append(n.Args, test, results[i])
+	}
+	n.Args = append(n.Args, results[len(tests)])
+	return c.node(n)
+}
+
+func (c *checker) exists(e *expr.Exists) *ir.Node {
+	s := c.selectStmt(e.Select, forExistence)
+	if isEmpty(s) {
+		return c.never(e.Pos)
+	}
+	return c.node(ir.Node{Kind: ir.Exists, Type: expr.Bool, Pos: e.Pos, Select: s})
+}
+
+func (c *checker) inSelect(e *expr.InSelect) *ir.Node {
+	x, s := c.expr(e.X), c.selectStmt(e.Select, forTable)
+	if len(s.Outputs) != 1 {
+		return c.failf(e.Pos, expr.ErrInvalid, `the select of "in" must have one column, not %d`, len(s.Outputs))
+	}
+	if isEmpty(s) {
+		return c.never(e.Pos)
+	}
+	if item := s.Outputs[0].X.Type; x.Type == expr.Instant && item.HasDate() {
+		x = c.toDateTime(x, item)
+	} else if x.Type.HasDate() && item == expr.Instant {
+		x = c.node(ir.Node{Kind: ir.Convert, Type: expr.Instant, Pos: x.Pos, Args: []*ir.Node{x}})
+	}
+	return c.node(ir.Node{Kind: ir.InSelect, Type: expr.Bool, Pos: e.Pos, Args: []*ir.Node{x}, Select: s})
+}
+
+func isEmpty(s *ir.Select) bool { return s.Limit != nil && s.Limit.Value == expr.IntValue(0) }

@@ -1,0 +1,137 @@
+package check
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/iso8601"
+	"github.com/exprsql/exprsql/internal/jsontree"
+)
+
+var likeEscaper = strings.NewReplacer(
+	ir.LikeEscape, ir.LikeEscape+ir.LikeEscape, "%", ir.LikeEscape+"%", "_", ir.LikeEscape+"_")
+
+func (c *checker) search(e *expr.Search) *ir.Node {
+	x := c.expr(e.X)
+	if e.Path != "" {
+		return c.searchJSON(e, x)
+	}
+	return c.searchIn(e, x)
+}
+
+func (c *checker) searchIn(e *expr.Search, x *ir.Node) *ir.Node {
+	if x.Type == expr.JSON {
+		x = c.jsonText(x)
+	}
+	switch e.Op {
+	case expr.Is:
+		return c.infix(e.Pos, expr.Is, x, c.literal(e.Pos, expr.Value{}))
+	case expr.Contains, expr.HasPrefix, expr.HasSuffix:
+		pattern := likeEscaper.Replace(e.Text)
+		if e.Op != expr.HasPrefix {
+			pattern = "%" + pattern
+		}
+		if e.Op != expr.HasSuffix {
+			pattern += "%"
+		}
+		args := []*ir.Node{c.exactIf(e.Exact, x), c.exactIf(e.Exact, c.text(e.Pos, pattern))}
+		return c.node(ir.Node{Kind: ir.Infix, Type: expr.Bool, Op: expr.Like, Escaped: true, Pos: e.Pos, Args: args})
+	case expr.Eq, expr.Ne, expr.Lt, expr.Le, expr.Gt, expr.Ge:
+		v, err := readAs(x.Type, e.Text)
+		if err != nil {
+			return c.failf(e.Pos, expr.ErrInvalid, "cannot search a value of type %s: %v", x.Type, err)
+		}
+		exact := e.Exact && x.Type == expr.Text
+		return c.compare(e.Pos, e.Op, c.exactIf(exact, x), c.exactIf(exact, c.literal(e.Pos, v)))
+	default:
+		return c.failf(e.Pos, expr.ErrInvalid, "%q is not an operator of a search", e.Op)
+	}
+}
+
+func (c *checker) exactIf(exact bool, x *ir.Node) *ir.Node {
+	if !exact || x.Type == expr.Bytes {
+		return x
+	}
+	return c.node(ir.Node{Kind: ir.Exact, Type: expr.Bytes, Pos: x.Pos, Args: []*ir.Node{x}})
+}
+
+// jsonText returns a JSON value as ordinary text, a string without its quotes.
+func (c *checker) jsonText(x *ir.Node) *ir.Node {
+	return c.node(ir.Node{Kind: ir.Convert, Type: expr.Text, Pos: x.Pos, Args: []*ir.Node{c.apply(expr.Text, "JSON_UNQUOTE", x)}})
+}
+
+// searchJSON searches the value at a path of the document doc. JSON's null is
+// NULL there, and a number is compared as one if the text is one too.
+func (c *checker) searchJSON(e *expr.Search, doc *ir.Node) *ir.Node {
+	path := e.Path
+	switch {
+	case strings.HasPrefix(path, "["):
+		path = "$" + path
+	case !strings.HasPrefix(path, "$"):
+		keys := strings.Split(path, ".")
+		path = "$"
+		for _, key := range keys {
+			path += "." + string(jsontree.AppendString(nil, key))
+		}
+	}
+	value := c.apply(expr.JSON, "JSON_EXTRACT", doc, c.text(e.Pos, path))
+	kind, text := c.apply(expr.Text, "JSON_TYPE", value), c.jsonText(value)
+	kindIn := func(kinds ...string) *ir.Node {
+		args := []*ir.Node{kind}
+		for _, name := range kinds {
+			args = append(args, c.text(e.Pos, name))
+			inline(args[len(args)-1])
+		}
+		return c.node(ir.Node{Kind: ir.In, Type: expr.Bool, Pos: e.Pos, Args: args})
+	}
+	test := c.searchIn(e, c.apply(expr.Text, "IF", kindIn("NULL"), c.literal(e.Pos, expr.Value{}), text))
+
+	number, err := expr.ParseNumber(e.Text)
+	if err != nil || e.Op < expr.Eq || e.Op > expr.Ge {
+		return test
+	}
+	as := func(t expr.Type) *ir.Node {
+		converted := c.node(ir.Node{Kind: ir.Convert, Type: t, Pos: e.Pos, Args: []*ir.Node{text}})
+		return c.infix(e.Pos, e.Op, converted, c.literal(e.Pos, number))
+	}
+	return c.node(ir.Node{Kind: ir.Case, Type: expr.Bool, Pos: e.Pos, Args: []*ir.Node{
+		kindIn("INTEGER", "UNSIGNED INTEGER", "DECIMAL"), as(expr.Decimal), kindIn("DOUBLE"), as(expr.Float), test,
+	}})
+}
+
+// readAs reads text as a value to compare with one of type t.
+func readAs(t expr.Type, text string) (expr.Value, error) {
+	iso := func(parse func(string) (time.Time, error), value func(time.Time) expr.Value) (expr.Value, error) {
+		at, err := parse(strings.Replace(strings.TrimSpace(text), " ", "T", 1))
+		return value(at), err
+	}
+	switch t {
+	case expr.Bool:
+		b, err := strconv.ParseBool(strings.ToLower(strings.TrimSpace(text)))
+		if err != nil {
+			return expr.Value{}, fmt.Errorf("%.80q is neither true nor false", text)
+		}
+		return expr.BoolValue(b), nil
+	case expr.Int, expr.Uint, expr.Decimal, expr.Float:
+		return expr.ParseNumber(strings.TrimSpace(text))
+	case expr.Instant:
+		if ms, err := strconv.ParseInt(text, 10, 64); err == nil {
+			return expr.IntValue(ms), nil
+		}
+		return iso(iso8601.Instant, expr.InstantValue)
+	case expr.Date, expr.DateTime, expr.Timestamp:
+		return iso(iso8601.Instant, expr.InstantValue)
+	case expr.LocalDateTime:
+		return iso(iso8601.DateTime, expr.LocalDateTimeValue)
+	case expr.LocalDate:
+		return iso(iso8601.Date, expr.LocalDateValue)
+	case expr.LocalTime:
+		return iso(iso8601.Time, expr.LocalTimeValue)
+	default:
+		return expr.TextValue(text), nil
+	}
+}

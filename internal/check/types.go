@@ -1,0 +1,152 @@
+package check
+
+import (
+	"strings"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/ir"
+)
+
+// numeric returns the type that a value of type t has in arithmetic.
+func numeric(t expr.Type) expr.Type {
+	switch t {
+	case expr.Bool, expr.Int, expr.Instant, expr.Date:
+		return expr.Int
+	case expr.Uint, expr.Decimal, expr.Unknown:
+		return t
+	case expr.Time, expr.DateTime, expr.Timestamp:
+		return expr.Decimal
+	default:
+		return expr.Float
+	}
+}
+
+// wider returns the numeric type that arithmetic on a and b has.
+func wider(a, b expr.Type) expr.Type {
+	if a == expr.Unknown || b == expr.Unknown {
+		return expr.Unknown
+	}
+	return max(numeric(a), numeric(b))
+}
+
+// resultOf returns the type of a binary operator's result.
+func resultOf(op expr.Op, args []*ir.Node) expr.Type {
+	switch {
+	case op.IsComparison() || isLogic(op):
+		return expr.Bool
+	case op >= expr.BitAnd:
+		return expr.Uint
+	}
+	t := args[0].Type
+	for _, arg := range args[1:] {
+		u := arg.Type
+		switch {
+		case (op == expr.Add || op == expr.Sub) && t == expr.Instant && isExact(u),
+			op == expr.Add && u == expr.Instant && isExact(t):
+			t = expr.Instant // moved by some milliseconds
+		case op == expr.Div:
+			t = wider(wider(t, u), expr.Decimal)
+		default:
+			t = wider(t, u)
+		}
+	}
+	return t
+}
+
+func isExact(t expr.Type) bool { return expr.Bool <= t && t <= expr.Decimal }
+
+// common returns the type of a value that may be of type a or of type b.
+func common(a, b expr.Type) expr.Type {
+	a, b = min(a, b), max(a, b)
+	switch {
+	case a == expr.Null || a == b:
+		return b
+	case a == expr.Unknown:
+		return a
+	case b == expr.Instant && isExact(a):
+		return b
+	case a.IsNumber() && b.IsNumber():
+		return wider(a, b)
+	case a.HasDate() && b.HasDate():
+		return b
+	case a == expr.Bytes || b == expr.Bytes:
+		return expr.Bytes
+	default:
+		return expr.Text
+	}
+}
+
+// merge prepares values of which any one may be the result, and returns its type.
+func (c *checker) merge(values []*ir.Node) expr.Type {
+	c.alignInstants(values)
+	t := expr.Null
+	for _, v := range values {
+		t = common(t, v.Type)
+	}
+	return t
+}
+
+// alignInstants converts the instants among values, if any of the others is a
+// date of the server's own.
+func (c *checker) alignInstants(values []*ir.Node) {
+	native := expr.Null
+	for _, v := range values {
+		if v.Type.HasDate() {
+			native = max(native, v.Type)
+		}
+	}
+	if native == expr.Null {
+		return
+	}
+	for i, v := range values {
+		if v.Type == expr.Instant {
+			values[i] = c.toDateTime(v, native)
+		}
+	}
+}
+
+// toDateTime converts an instant to the date and time that it is for a value
+// of the given native type.
+func (c *checker) toDateTime(instant *ir.Node, native expr.Type) *ir.Node {
+	n := ir.Node{Kind: ir.Convert, Type: max(native, expr.DateTime), Digits: 3, Pos: instant.Pos, Args: []*ir.Node{instant}}
+	if instant.Kind == ir.Literal {
+		t := instant.Value.Time()
+		if t.Year() < 0 || t.Year() > 9999 {
+			return c.failf(instant.Pos, expr.ErrInvalid, "the server's dates cannot hold the year %d", t.Year())
+		}
+		if t.Nanosecond()%1e6 != 0 {
+			n.Digits = 6
+		}
+	}
+	return c.node(n)
+}
+
+// comparable prepares values for comparing the first with each of the others.
+func (c *checker) comparable(values ...*ir.Node) []*ir.Node {
+	c.alignInstants(values)
+	for i := 1; i < len(values); i++ {
+		values[i] = c.fitted(values[i], values[0])
+	}
+	if len(values) == 2 {
+		values[0] = c.fitted(values[0], values[1])
+	}
+	return values
+}
+
+// fitted does for a bound value what the server does for a literal that it
+// compares with a column.
+func (c *checker) fitted(v, column *ir.Node) *ir.Node {
+	if v.Kind != ir.Literal || column.Kind != ir.Column {
+		return v
+	}
+	if v.Type == expr.Text && (isExact(column.Type) || column.Type == expr.Instant) {
+		// Left as text, the number would be compared as a float.
+		if number, err := expr.ParseNumber(v.Value.String()); err == nil {
+			v = c.literal(v.Pos, number)
+		}
+	}
+	if strings.HasPrefix(column.Column.SQLType, "year") {
+		inline(v) // 24 means 2024
+	}
+	return v
+}

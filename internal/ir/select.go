@@ -1,0 +1,124 @@
+package ir
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/schema"
+)
+
+// A Query is a checked statement.
+type Query struct {
+	Select   *Select
+	AsText   bool
+	Echo     bool
+	Concats  bool // it uses GROUP_CONCAT
+	Argument int  // the highest positional argument that it uses
+}
+
+// A Select is a checked select. Its Facts speak of the selects around it: it is
+// correlated if Reads is not empty.
+type Select struct {
+	Facts
+	Distinct bool
+	Grouped  bool // it has groups, or aggregates all its rows
+	Outputs  []Output
+	From     *Source // may be nil
+	Where    *Node   // may be nil
+	Group    []Term
+	Having   *Node // may be nil
+	Order    []Term
+	Limit    *Node // an integer Literal, or nil
+	Offset   *Node // likewise
+}
+
+// An Output is a result column.
+type Output struct {
+	X       *Node
+	Name    string // as the query's author knows it
+	SQLName string // as the server knows it; differs where the server would not keep Name
+}
+
+// A Term is a key to group or sort by.
+type Term struct {
+	X      *Node
+	Output int // the position, from 1, of the output that is the same as X; or 0
+	Desc   bool
+}
+
+// A Source is a table, a derived table or a join.
+type Source struct {
+	Pos expr.Pos
+
+	Name    string // on the server; it shadows no other source
+	Alias   string // as the query's author knows it, or empty
+	Level   uint8
+	Columns []*schema.Column
+	Table   *schema.Table // nil unless it is a table
+	Selects []*Select     // the one select of a derived table, or those of a union
+
+	Join        expr.JoinKind
+	Left, Right *Source // nil unless it is a join
+	On          *Node   // may be nil
+	Merged      []Merge // the columns that USING made one
+}
+
+// A Field is a column of one source.
+type Field struct {
+	Source *Source
+	Column *schema.Column
+}
+
+// A Merge is a pair of columns that a join shows as one, the left.
+type Merge struct{ Left, Right Field }
+
+// Leaves yields the tables and derived tables of s, which may be nil.
+func (s *Source) Leaves() iter.Seq[*Source] {
+	return func(yield func(*Source) bool) { s.leaves(yield) }
+}
+
+func (s *Source) leaves(yield func(*Source) bool) bool {
+	if s == nil {
+		return true
+	}
+	if s.Left == nil {
+		return yield(s)
+	}
+	return s.Left.leaves(yield) && s.Right.leaves(yield)
+}
+
+func (s *Select) mapped(f func(*Node) *Node) *Select {
+	s = new(*s)
+	s.Outputs, s.Group, s.Order = slices.Clone(s.Outputs), slices.Clone(s.Group), slices.Clone(s.Order)
+	for i := range s.Outputs {
+		s.Outputs[i].X = f(s.Outputs[i].X)
+	}
+	for _, terms := range [][]Term{s.Group, s.Order} {
+		for i := range terms {
+			terms[i].X = f(terms[i].X)
+		}
+	}
+	s.From, s.Where, s.Having = s.From.mapped(f), mapOptional(s.Where, f), mapOptional(s.Having, f)
+	return s
+}
+
+func (s *Source) mapped(f func(*Node) *Node) *Source {
+	if s == nil || s.Table != nil {
+		return s
+	}
+	s = new(*s)
+	s.Left, s.Right, s.On = s.Left.mapped(f), s.Right.mapped(f), mapOptional(s.On, f)
+	s.Selects = slices.Clone(s.Selects)
+	for i, part := range s.Selects {
+		s.Selects[i] = part.mapped(f)
+	}
+	return s
+}
+
+func mapOptional(n *Node, f func(*Node) *Node) *Node {
+	if n == nil {
+		return nil
+	}
+	return f(n)
+}

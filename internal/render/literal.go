@@ -1,0 +1,168 @@
+package render
+
+import (
+	"encoding/hex"
+	"strconv"
+	"strings"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/ir"
+)
+
+// A placeholder has no type of its own. MySQL gives it one from its
+// surroundings, DOUBLE if they do not tell, and converts the value to that. So
+// a placeholder goes bare only beside a column of the value's own type;
+// anywhere else it is wrapped in what gives it the type of the literal.
+
+// longestBare is the most bytes of a placeholder's text that MySQL is sure to
+// keep in a temporary table.
+const longestBare = 16000
+
+func (r *renderer) inlines(n *ir.Node) bool { return r.inline || n.Inline }
+
+// literal writes a literal that has to bring its own type.
+func (r *renderer) literal(n *ir.Node) {
+	v := number(n.Value)
+	switch t := v.Type(); {
+	case t == expr.Null || t == expr.Bool:
+		r.write(strings.ToUpper(v.String()))
+	case r.inlines(n):
+		r.bare(n)
+	case t == expr.Decimal || n.Type == expr.Decimal:
+		whole, fraction := digits(v)
+		r.cast(n, "DECIMAL("+strconv.Itoa(whole+fraction)+","+strconv.Itoa(fraction)+")")
+	case t == expr.Int:
+		r.cast(n, "SIGNED")
+	case t == expr.Uint:
+		r.cast(n, "UNSIGNED")
+	case t == expr.Float:
+		r.cast(n, "DOUBLE")
+	case t == expr.Bytes:
+		r.write("CAST(")
+		r.anyLength(n, "", "")
+		r.write(" AS BINARY)")
+	default:
+		// Unlike a CAST, CONCAT leaves the text to take the collation of a column.
+		r.anyLength(n, "CONCAT(", ")")
+	}
+}
+
+// anyLength writes a placeholder for text or bytes between before and after or,
+// if they are long, in a form whose length the server cannot foresee.
+func (r *renderer) anyLength(n *ir.Node, before, after string) {
+	if len(n.Value.String()) > longestBare {
+		r.write("REPEAT(?, ?)")
+		r.args = append(r.args, DriverValue(n.Value), int64(1))
+		return
+	}
+	r.write(before)
+	r.bare(n)
+	r.write(after)
+}
+
+func (r *renderer) cast(n *ir.Node, to string) {
+	r.write("CAST(")
+	r.bare(n)
+	r.write(" AS ", to, ")")
+}
+
+// digits counts the digits of an exact number before and after its point.
+func digits(v expr.Value) (whole, fraction int) {
+	before, after, _ := strings.Cut(strings.TrimPrefix(v.String(), "-"), ".")
+	return len(before), len(after)
+}
+
+// takesTypeOf reports whether v is a literal that compares with column the
+// same when it has the column's type.
+func takesTypeOf(column, v *ir.Node) bool {
+	if column.Kind != ir.Column || v.Kind != ir.Literal {
+		return false
+	}
+	switch c := column.Type; number(v.Value).Type() {
+	case expr.Null:
+		return true
+	case expr.Bool, expr.Int, expr.Uint, expr.Decimal:
+		return c.IsNumber() && c != expr.Float
+	case expr.Bytes:
+		return c == expr.Bytes
+	default:
+		return v.Type.IsText() && c.IsText()
+	}
+}
+
+// beside writes a literal that [takesTypeOf] the column it is compared with.
+func (r *renderer) beside(v *ir.Node) {
+	value := number(v.Value)
+	if value.Type() == expr.Decimal && !r.inlines(v) {
+		if whole, _ := digits(value); whole <= 35 {
+			r.cast(v, "DECIMAL(65,30)") // one statement serves every scale
+			return
+		}
+	}
+	if value.Type() == expr.Null || value.Type() == expr.Decimal {
+		r.literal(v)
+	} else {
+		r.bare(v)
+	}
+}
+
+// bare writes a placeholder for a value, or the value itself if it must be written in.
+func (r *renderer) bare(n *ir.Node) {
+	v := number(n.Value)
+	switch {
+	case !r.inlines(n):
+		r.write("?")
+		r.args = append(r.args, DriverValue(v))
+	case v.Type() == expr.Bytes:
+		r.write("_binary X'", hex.EncodeToString([]byte(v.String())), "'")
+	case v.Type().IsText():
+		r.quote(v.String(), "_utf8mb4 ")
+	default:
+		r.write(v.String())
+	}
+}
+
+// quote writes text as a literal that reads the same in every SQL mode. Text
+// with a character whose meaning could vary goes in hexadecimal, after introducer.
+func (r *renderer) quote(text, introducer string) {
+	if strings.ContainsFunc(text, func(c rune) bool { return c < ' ' || c == '\\' || c == '?' }) {
+		r.write(introducer, "X'", hex.EncodeToString([]byte(text)), "'")
+	} else {
+		r.write("'", strings.ReplaceAll(text, "'", "''"), "'")
+	}
+}
+
+// number returns an instant as its milliseconds, and any other value as it is.
+func number(v expr.Value) expr.Value {
+	if v.Type() != expr.Instant {
+		return v
+	}
+	nanos := int64(v.Time().Nanosecond() % 1e6)
+	if nanos == 0 {
+		return expr.IntValue(v.Int())
+	}
+	exact, _ := expr.ValueOf(decimal.NewFromInt(v.Int()).Add(decimal.New(nanos, -6))) // at most 25 digits
+	return exact
+}
+
+// DriverValue returns what is bound for v. A decimal goes as text, to keep its digits.
+func DriverValue(v expr.Value) any {
+	switch v = number(v); v.Type() {
+	case expr.Null:
+		return nil
+	case expr.Bool:
+		return v.Int() != 0
+	case expr.Int:
+		return v.Int()
+	case expr.Uint:
+		return v.Uint()
+	case expr.Float:
+		return v.Float()
+	case expr.Bytes:
+		return append([]byte{}, v.String()...) // never nil, which would be NULL
+	default:
+		return v.String()
+	}
+}

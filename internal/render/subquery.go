@@ -1,0 +1,121 @@
+package render
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/ir"
+)
+
+func (r *renderer) subquery(s *ir.Select) {
+	r.write("(")
+	r.selectStmt(s, nil)
+	r.write(")")
+}
+
+// firstColumnOf returns a select of the first column of s, which it reads as a derived table.
+func firstColumnOf(s *ir.Select, pos expr.Pos) *ir.Select {
+	source := &ir.Source{Pos: pos, Name: "rows", Selects: []*ir.Select{s}}
+	column := &ir.Node{Kind: ir.OutputRef, Name: s.Outputs[0].SQLName}
+	return &ir.Select{Outputs: []ir.Output{{X: column}}, From: source}
+}
+
+func (r *renderer) scalar(n *ir.Node) {
+	if len(n.Select.Outputs) > 1 {
+		r.subquery(firstColumnOf(n.Select, n.Pos))
+	} else {
+		r.subquery(n.Select)
+	}
+}
+
+// exists writes an EXISTS. Servers drop the offset or the DISTINCT of its
+// select, so a select with an offset is asked for a row in another way.
+func (r *renderer) exists(n *ir.Node) {
+	s := n.Select
+	switch {
+	case s.Offset == nil:
+		r.write("EXISTS ")
+		r.subquery(s)
+	case len(s.Outputs) == 1 && s.Outputs[0].X.Kind == ir.Literal && s.Outputs[0].X.Type == expr.Int:
+		first := *s
+		first.Limit = one
+		r.write("(")
+		r.subquery(&first)
+		r.write(" IS NOT NULL)")
+	default:
+		r.write("EXISTS ")
+		r.subquery(firstColumnOf(s, n.Pos))
+	}
+}
+
+var one = &ir.Node{Kind: ir.Literal, Type: expr.Int, Value: expr.IntValue(1), Inline: true}
+
+// isCut reports whether s, or a select that it is the plain union of, has a
+// limit or an offset. Servers refuse that after IN.
+func isCut(s *ir.Select) bool {
+	return s.Limit != nil || s.Offset != nil || isPlainUnion(s) && slices.ContainsFunc(s.From.Selects, isCut)
+}
+
+func (r *renderer) inSelect(n *ir.Node) {
+	s := n.Select
+	if isCut(s) && isCorrelated(s) && r.server != MySQL && canUseWindow(n) {
+		r.inWindow(n.Args[0], s)
+		return
+	}
+	if isCut(s) {
+		s = firstColumnOf(s, n.Pos)
+	}
+	r.operand(n.Args[0], arithmetic)
+	r.write(" IN ")
+	r.subquery(s)
+}
+
+func canUseWindow(n *ir.Node) bool {
+	x, s := n.Args[0], n.Select
+	return x.Aggregates == 0 && !x.Volatile && !isPlainUnion(s) &&
+		(!s.Distinct || !s.Grouped && !slices.ContainsFunc(s.Order, func(t ir.Term) bool { return t.Output == 0 }))
+}
+
+// inWindow writes x IN s, for a correlated select with a limit, without the
+// derived table that MariaDB cannot correlate. Each row scores 2 if it equals
+// x, 1 if that is unknown and 0 if not. The first row past the offset takes the
+// best score in a window as long as the limit.
+func (r *renderer) inWindow(x *ir.Node, s *ir.Select) {
+	item, end := s.Outputs[0].X, "UNBOUNDED"
+	if s.Limit != nil && s.Limit.Value.Int() < math.MaxInt32 {
+		end = strconv.FormatInt(s.Limit.Value.Int()-1, 10)
+	}
+	first := *s
+	first.Limit, first.Distinct = one, false
+	first.Group, first.Order = unlinked(s.Group), unlinked(s.Order)
+	if s.Distinct {
+		first.Group = []ir.Term{{X: item}}
+	}
+	// The item breaks ties, so that both windows see the same values in the same order.
+	order := append(first.Order, ir.Term{X: item})
+
+	r.write("CASE (")
+	r.layOut(&first, func() {
+		r.write("MAX(CASE ")
+		r.infix(&ir.Node{Kind: ir.Infix, Op: expr.Eq, Args: []*ir.Node{x, item}})
+		r.write(" WHEN 1 THEN 2 WHEN 0 THEN 0 ELSE 1 END) OVER (ORDER BY ")
+		r.terms(order)
+		r.write(" ROWS BETWEEN CURRENT ROW AND ", end, " FOLLOWING)")
+	}, func() {
+		r.write("ROW_NUMBER() OVER (ORDER BY ")
+		r.terms(order)
+		r.write(")")
+	})
+	r.write(") WHEN 2 THEN TRUE WHEN 1 THEN NULL ELSE FALSE END")
+}
+
+// unlinked returns terms as they are without the outputs that they point to.
+func unlinked(terms []ir.Term) []ir.Term {
+	terms = slices.Clone(terms)
+	for i := range terms {
+		terms[i].Output = 0
+	}
+	return terms
+}
