@@ -1,0 +1,160 @@
+package xina
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/jsontree"
+)
+
+var (
+	selectKeys = []string{"distinct", "columns", "from", "union", "where", "group", "having", "order", "limit", "offset", "type"}
+
+	writeActions = []string{
+		"insert", "replace", "set", "update", "update_expression", "delete", "trash", "restore", "dispose", "tag", "untag",
+		"create", "drop",
+	}
+)
+
+func (p *parser) statement(v value) expr.Statement {
+	switch {
+	case v.Get("action").Kind() != jsontree.Absent:
+		return p.action(v)
+	case isSelect(v):
+		return p.selectObject(v)
+	default:
+		return &expr.Bare{Pos: v.Pos(), X: p.expr(v)}
+	}
+}
+
+// isSelect tells a select object, on which "type" is a stray key, from an expression.
+func isSelect(v value) bool {
+	clauses := false
+	for key := range v.Members() {
+		if strings.HasPrefix(key, "$") {
+			return false
+		}
+		clauses = clauses || key != "type" && slices.Contains(selectKeys, key)
+	}
+	switch typ := canonical(jsontree.Fold(v.Get("type").Text())); typ {
+	case "":
+		return v.Kind() == jsontree.Object && v.Len() > 0
+	case "all":
+		return true
+	case "select":
+		return clauses && v.Get("select").Kind() == jsontree.Absent
+	default:
+		return clauses && longForms[typ] == nil
+	}
+}
+
+func (p *parser) action(v value) expr.Statement {
+	member := v.Get("action")
+	switch name := p.word(member); {
+	case name == "select":
+		p.check(v.Only("a select action", "action", "select", "rows", "use_strings", "echo"))
+		if rows := v.Get("rows"); !rows.IsNil() { // the size of a packet, which has no bearing on a stream
+			p.check(rows.Want(jsontree.Number))
+		}
+		return &expr.Report{
+			Pos: v.Pos(), Select: p.selectObject(p.need(v, "select")),
+			AsText: p.flag(v.Get("use_strings")), Echo: p.flag(v.Get("echo")),
+		}
+	case name == "evaluate":
+		return p.evaluate(v)
+	case slices.Contains(writeActions, name):
+		p.check(expr.Errorf(member.Pos(), expr.ErrUnsupported, "the action %q writes, and exprsql only reads XINA queries", name))
+	default:
+		p.unknown(member, "action", name, []string{"select", "evaluate"})
+	}
+	return nil
+}
+
+func (p *parser) evaluate(v value) expr.Statement {
+	p.check(v.Only("an evaluate action", "action", "e", "from", "where"))
+	bare := &expr.Bare{Pos: v.Pos(), X: p.member(v, "e"), Where: p.optional(v.Get("where"))}
+	if from := v.Get("from"); !from.IsNil() {
+		if bare.From, _ = p.source(from).(*expr.Table); bare.From == nil {
+			p.failf(from, "an expression is evaluated on the rows of one table")
+		}
+	}
+	return bare
+}
+
+func (p *parser) selectObject(v value) *expr.Select {
+	if p.err != nil || !p.check(v.Only("a select", selectKeys...)) {
+		return nil
+	}
+	s := &expr.Select{Pos: v.Pos()}
+	for key, member := range v.Members() {
+		if member.IsNil() && key != "where" && key != "having" {
+			continue // a null condition is NULL, and must not let every row through
+		}
+		switch key {
+		case "distinct":
+			s.Distinct = p.flag(member)
+		case "columns":
+			s.Columns = p.columns(member)
+		case "from":
+			s.From = p.source(member)
+		case "union":
+			s.From = p.union(member)
+			if !v.Get("from").IsNil() || !v.Get("columns").IsNil() || p.flag(v.Get("distinct")) {
+				p.failf(v, `a select with "union" cannot have "columns", "from" or "distinct"`)
+			}
+		case "where":
+			s.Where = p.expr(member)
+		case "group":
+			s.Group = p.list(member)
+		case "having":
+			s.Having = p.expr(member)
+		case "order":
+			s.Order = each(p, member, p.order)
+		case "limit":
+			s.Limit = p.expr(member)
+		case "offset":
+			s.Offset = p.expr(member)
+		}
+	}
+	return s
+}
+
+func (p *parser) columns(v value) []expr.Result {
+	if v.Kind() != jsontree.Object {
+		return each(p, v, p.result)
+	}
+	switch {
+	case v.Len() == 0:
+		return nil
+	case v.Get("type").IsNil() || v.Get("e").Kind() != jsontree.Absent:
+		return []expr.Result{p.result(v)}
+	case choose(p, v, "type", map[string]bool{"all": true, "array": false}):
+		p.check(v.Only("the columns", "type"))
+		return nil
+	default:
+		p.check(v.Only("the columns", "type", "array"))
+		return each(p, p.need(v, "array"), p.result)
+	}
+}
+
+// term reads the expression of an object that wraps it as "e", beside one other key.
+func (p *parser) term(v value, what, other string) expr.Expr {
+	if v.Get("e").Kind() == jsontree.Absent {
+		p.failf(v, `%s must be an object with its expression under "e"`, what)
+	}
+	p.check(v.Only(what, "e", other))
+	return p.member(v, "e")
+}
+
+func (p *parser) result(v value) expr.Result {
+	return expr.Result{X: p.term(v, "a result column", "alias"), Alias: p.optionalString(v.Get("alias"))}
+}
+
+func (p *parser) order(v value) expr.Order {
+	o := expr.Order{X: p.term(v, "an order term", "order")}
+	if !v.Get("order").IsNil() {
+		o.Desc = choose(p, v, "order", map[string]bool{"asc": false, "desc": true})
+	}
+	return o
+}

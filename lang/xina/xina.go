@@ -1,0 +1,130 @@
+// Package xina reads and writes XINA JSON: its expressions, its select object
+// and its select action.
+//
+// Parsing checks the form alone. Names and types are checked against a catalog
+// when the statement is run, and those errors point into the parsed text too.
+package xina
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/jsontree"
+	"github.com/exprsql/exprsql/internal/suggest"
+)
+
+// maxText bounds the length of a query, in bytes.
+const maxText = 16 << 20
+
+// Parse reads a query: a select object, a select action, or an expression,
+// which it returns as an [*expr.Bare]. Its error is an [*expr.Error].
+func Parse[Text ~string | ~[]byte](text Text) (expr.Statement, error) {
+	return parse(string(text), (*parser).statement)
+}
+
+// ParseExpr reads an expression, such as a client's filter. The result can be
+// given to a builder as a condition. Its error is an [*expr.Error].
+func ParseExpr[Text ~string | ~[]byte](text Text) (expr.Expr, error) {
+	return parse(string(text), (*parser).expr)
+}
+
+func parse[N expr.Node](text string, read func(*parser, value) N) (N, error) {
+	var none N
+	if len(text) > maxText {
+		return none, expr.Errorf(expr.Pos{}, expr.ErrLimit, "the query is longer than %d MiB", maxText>>20)
+	}
+	root, err := jsontree.Parse(text)
+	if err != nil {
+		return none, err
+	}
+	var p parser
+	node := read(&p, root)
+	if p.err != nil {
+		return none, p.err
+	}
+	return node, nil
+}
+
+type value = jsontree.Value
+
+// A parser keeps the first fault it meets. After one it stops descending, and
+// what it returns is of no use.
+type parser struct{ err error }
+
+// check records err, if it is the first fault, and reports whether all is well.
+func (p *parser) check(err error) bool {
+	if p.err == nil {
+		p.err = err
+	}
+	return p.err == nil
+}
+
+func (p *parser) failf(v value, format string, args ...any) {
+	if p.err == nil {
+		p.err = v.Errorf(format, args...)
+	}
+}
+
+// unknown refuses word, found at v, as none of the valid words of its kind.
+func (p *parser) unknown(v value, what, word string, valid []string) {
+	if p.err != nil {
+		return
+	}
+	err := v.Errorf("unknown %s %.80q", what, word)
+	if err.Suggestion = suggest.Nearest(word, slices.Values(valid)); err.Suggestion == "" && len(valid) <= 24 {
+		err.Message += "; want one of " + strings.Join(valid, ", ")
+	}
+	p.err = err
+}
+
+// need returns the member of object that must be there.
+func (p *parser) need(object value, key string) value {
+	v := object.Get(key)
+	if v.Kind() == jsontree.Absent {
+		p.failf(object, "%q is missing", key)
+	}
+	return v
+}
+
+func (p *parser) string(v value) string {
+	p.check(v.Want(jsontree.String))
+	return v.Text()
+}
+
+// name reads a string that may not be empty.
+func (p *parser) name(v value) string {
+	name := p.string(v)
+	if name == "" {
+		p.failf(v, "the name is empty")
+	}
+	return name
+}
+
+// word reads a keyword, whose letter case does not matter.
+func (p *parser) word(v value) string { return jsontree.Fold(p.string(v)) }
+
+func (p *parser) optionalString(v value) string {
+	if v.IsNil() {
+		return ""
+	}
+	return p.string(v)
+}
+
+func (p *parser) flag(v value) bool {
+	return !v.IsNil() && p.check(v.Want(jsontree.Bool)) && v.Text() == "true"
+}
+
+// each reads the items of an array that may be absent or null.
+func each[T any](p *parser, array value, read func(value) T) []T {
+	if array.IsNil() || !p.check(array.Want(jsontree.Array)) || array.Len() == 0 {
+		return nil
+	}
+	list := make([]T, array.Len())
+	for i, item := range array.Items() {
+		if list[i] = read(item); p.err != nil {
+			break
+		}
+	}
+	return list
+}
