@@ -1,0 +1,101 @@
+package columns
+
+import (
+	"encoding/json"
+
+	"github.com/exprsql/exprsql/expr"
+)
+
+// An Expr is an expression whose values have the Go type T. Its methods compare
+// it with Go values; those that end in Expr compare it with other expressions.
+// An Expr[bool] is a condition.
+type Expr[T any] struct {
+	node  expr.Expr
+	alias string
+}
+
+// Typed declares that term has values of type T. It converts nothing: use it
+// for a parsed expression, or to compare columns of different Go types.
+func Typed[T any](term expr.Term) Expr[T] { return Expr[T]{node: treeOf(term)} }
+
+// Value returns v as an expression. It is sent as a bound value, converted by
+// [expr.ValueOf], except that a [json.RawMessage] is a JSON value and not its text.
+func Value[T any](v T) Expr[T] {
+	value, err := expr.ValueOf(v)
+	if err != nil {
+		return bad[T](err)
+	}
+	var node expr.Expr = &expr.Literal{Value: value}
+	if _, ok := any(v).(json.RawMessage); ok && value.Type() != expr.Null {
+		node = &expr.Call{Name: "JSON_EXTRACT", Args: []expr.Expr{node, &expr.Literal{Value: expr.TextValue("$")}}}
+	}
+	return Expr[T]{node: node}
+}
+
+func bad[T any](err error) Expr[T] { return Expr[T]{node: &expr.Bad{Err: err}} }
+
+var missing = &expr.Bad{Err: expr.Errorf(expr.Pos{}, expr.ErrInvalid, "an expression is nil or was never set")}
+
+func treeOf(term expr.Term) expr.Expr {
+	if term == nil {
+		return missing
+	}
+	return term.Tree()
+}
+
+// Tree implements [expr.Term].
+func (x Expr[T]) Tree() expr.Expr {
+	if x.node == nil {
+		return missing
+	}
+	return x.node
+}
+
+// Yields implements [expr.Of].
+func (Expr[T]) Yields(T) {}
+
+// Err returns the first mistake that was made in building x, or nil. Mistakes
+// that only show in a whole statement are reported by the statement.
+func (x Expr[T]) Err() error {
+	var err error
+	expr.Inspect(x.Tree(), func(n expr.Node) bool {
+		if bad, ok := n.(*expr.Bad); ok && err == nil {
+			err = bad.Err
+		}
+		return err == nil
+	})
+	return err
+}
+
+// As gives x a name for when it is a result column. Anywhere else the result
+// is just x, so one variable can be selected, filtered on and sorted by.
+func (x Expr[T]) As(alias string) Expr[T] {
+	x.alias = alias
+	return x
+}
+
+// Result returns x as a result column.
+func (x Expr[T]) Result() expr.Result { return expr.Result{X: x.Tree(), Alias: x.alias} }
+
+// From returns the column of source that has x's name: the name given by
+// [Expr.As], or else that of the column that x is.
+func (x Expr[T]) From(source Source) Expr[T] {
+	name := x.alias
+	if column, ok := x.node.(*expr.Column); ok && name == "" {
+		name = column.Name
+	}
+	table, ok := qualifier(source)
+	switch err := x.Err(); {
+	case err != nil:
+		return bad[T](err)
+	case !ok || name == "":
+		return bad[T](expr.Errorf(expr.Pos{}, expr.ErrInvalid, "From needs a named source, and a column or a named expression"))
+	}
+	return Expr[T]{node: &expr.Column{Table: table, Name: name}}
+}
+
+// Asc sorts by x, least first. NULL is less than any value.
+func (x Expr[T]) Asc() expr.Order { return expr.Order{X: x.Tree()} }
+
+// Desc sorts by x, greatest first.
+func (x Expr[T]) Desc() expr.Order { return expr.Order{X: x.Tree(), Desc: true} }
