@@ -1,0 +1,155 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	sqldriver "database/sql/driver"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/go-sql-driver/mysql"
+	"github.com/spf13/cobra"
+
+	"github.com/exprsql/exprsql/driver"
+	"github.com/exprsql/exprsql/internal/iso8601"
+	"github.com/exprsql/exprsql/internal/jsontree"
+)
+
+// queryFlags are the flags that query and sql share.
+type queryFlags struct {
+	dsn, catalog, lang string
+	from, where, now   string
+	args, named        []string
+	file, format       string
+
+	compileOnly bool // the command runs nothing
+}
+
+func (f *queryFlags) addTo(cmd *cobra.Command, formatUsage string) {
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&f.dsn, "dsn", "", "the server, as `user:password@tcp(host:port)/database` (default $EXPRSQL_DSN)")
+	flags.StringVar(&f.catalog, "catalog", "", "check against the catalog in `FILE`, not the server's schema")
+	flags.StringVar(&f.lang, "lang", "", "the query's `language`: xina, which passes text that is not JSON on as SQL, or sql")
+	flags.StringVar(&f.from, "from", "", "evaluate a bare expression on the rows of `TABLE`")
+	flags.StringVar(&f.where, "where", "", "evaluate it only on the rows for which `EXPR` holds")
+	flags.StringArrayVar(&f.args, "arg", nil, "the next positional argument, as `JSON`")
+	flags.StringArrayVar(&f.named, "named", nil, "a named argument, as `NAME=JSON`")
+	flags.StringVar(&f.now, "now", "", "fix the clock at an `RFC3339` time")
+	flags.StringVar(&f.format, "format", "", formatUsage)
+	flags.StringVarP(&f.file, "file", "f", "", "read the query from `FILE`")
+}
+
+// A request is a query that has been read and compiled, and can be run.
+type request struct {
+	connector *driver.Connector
+	text      string
+	args      []any
+	compiled  driver.Compiled
+}
+
+// compile acts on the flags and on the command's operands. It returns the
+// context to run the request in.
+func (f *queryFlags) compile(cmd *cobra.Command, operands, formats []string) (ctx context.Context, r request, err error) {
+	if f.format != "" && !slices.Contains(formats, f.format) {
+		return nil, r, fmt.Errorf("--format is one of %s, not %q", strings.Join(formats, ", "), f.format)
+	}
+	if ctx, err = f.context(cmd); err != nil {
+		return nil, r, err
+	}
+	if r.args, err = arguments(f.args, f.named); err != nil {
+		return nil, r, err
+	}
+	if r.connector, err = f.connector(); err != nil {
+		return nil, r, err
+	}
+	if r.text, err = f.read(cmd.InOrStdin(), operands); err != nil {
+		return nil, r, err
+	}
+	if r.compiled, err = r.connector.Compile(ctx, r.text, r.args...); err != nil {
+		return nil, r, fromServer(err)
+	}
+	if r.compiled.Columns == nil {
+		r.args, err = forSQL(r.args)
+		r.compiled.Args = r.args
+	}
+	return ctx, r, err
+}
+
+func (f *queryFlags) context(cmd *cobra.Command) (context.Context, error) {
+	if cmd.Flags().Changed("where") && f.where == "" {
+		return nil, errors.New("--where is empty; leave it out to read every row")
+	}
+	ctx := driver.WithRows(cmd.Context(), f.from, f.where)
+	if f.now == "" {
+		return ctx, nil
+	}
+	now, err := time.Parse(time.RFC3339Nano, f.now)
+	if err != nil {
+		if now, err = iso8601.Instant(f.now); err != nil {
+			return nil, fmt.Errorf("--now takes a time such as 2024-02-29T13:05:00Z, not %q", f.now)
+		}
+	}
+	return driver.WithNow(ctx, now), nil
+}
+
+func (f *queryFlags) serverDSN() string { return cmp.Or(f.dsn, os.Getenv("EXPRSQL_DSN")) }
+
+func (f *queryFlags) connector() (*driver.Connector, error) {
+	config, options, err := driver.ParseDSN(f.serverDSN())
+	if err != nil {
+		return nil, err
+	}
+	options.CatalogFile = cmp.Or(f.catalog, options.CatalogFile)
+	options.Language = cmp.Or(driver.Language(f.lang), options.Language)
+	var inner sqldriver.Connector
+	if f.serverDSN() != "" && !f.offline(options) {
+		// Times are printed as UTC, so the session must be in it.
+		config.ParseTime, config.Logger = false, &mysql.NopLogger{}
+		config.Timeout = cmp.Or(config.Timeout, 10*time.Second)
+		if err := config.Apply(mysql.AddParam("time_zone", "'+00:00'")); err != nil {
+			return nil, err
+		}
+		if inner, err = mysql.NewConnector(config); err != nil {
+			return nil, err
+		}
+	}
+	return driver.NewConnector(inner, options)
+}
+
+// offline reports whether the command can leave alone a server that only the
+// environment names.
+func (f *queryFlags) offline(options driver.Options) bool {
+	return f.compileOnly && f.dsn == "" && options.CatalogFile != ""
+}
+
+// read returns the query's text.
+func (f *queryFlags) read(stdin io.Reader, operands []string) (string, error) {
+	var data []byte
+	var err error
+	switch {
+	case len(operands) > 1:
+		return "", fmt.Errorf("got %d queries; put the query in single quotes", len(operands))
+	case (len(operands) == 1) == (f.file != ""):
+		return "", errors.New(`give one query: as an operand, with -f FILE, or as "-" for standard input`)
+	case f.file == "-" || f.file == "" && operands[0] == "-":
+		data, err = io.ReadAll(stdin)
+	case f.file != "":
+		data, err = os.ReadFile(f.file)
+	default:
+		data = []byte(operands[0])
+	}
+	if err != nil {
+		return "", err
+	}
+	text, err := jsontree.Decode(string(data))
+	if err == nil && strings.TrimSpace(text) == "" {
+		err = errors.New("the query is empty")
+	}
+	return text, err
+}

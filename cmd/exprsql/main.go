@@ -1,0 +1,84 @@
+// Command exprsql runs XINA JSON queries on MySQL and MariaDB, or shows their SQL.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/output"
+)
+
+// The exit statuses.
+const (
+	statusDone     = 0
+	statusFailed   = 1 // the server or the connection
+	statusRejected = 2 // the query, a file or the command line, before anything ran
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	context.AfterFunc(ctx, stop) // a second interrupt ends the program, even while it waits for input
+	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := &cobra.Command{
+		Use:   "exprsql",
+		Short: "Query MySQL and MariaDB with XINA JSON",
+		Long: `exprsql checks a XINA JSON query against a schema, turns it into SQL and runs it
+on MySQL or MariaDB.
+
+Exit status: 0 done; 1 the server or the connection failed; 2 the query, a file
+or the command line was rejected before anything ran.`,
+		Example: `  export EXPRSQL_DSN='app:secret@tcp(localhost:3306)/shop'
+  exprsql query '{"from": "orders", "limit": 5}'
+  exprsql sql '{"$$sum": [{"$col": "orders.total"}]}'`,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.AddCommand(queryCommand(), sqlCommand())
+	root.SetArgs(args)
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+
+	err := root.ExecuteContext(ctx)
+	if err == nil {
+		return statusDone
+	}
+	for line := range strings.Lines("exprsql: " + err.Error()) {
+		fmt.Fprintln(stderr, output.Inert(strings.ReplaceAll(strings.TrimSuffix(line, "\n"), "\t", "  ")))
+	}
+	if _, failed := errors.AsType[failure](err); failed {
+		return statusFailed
+	}
+	return statusRejected
+}
+
+// A failure is an error of the server or the connection. Any other is a rejection.
+type failure struct{ error }
+
+func (f failure) Unwrap() error { return f.error }
+
+// fromServer marks err, from a call that may have reached the server, as a
+// failure unless it is a fault of the query's.
+func fromServer(err error) error {
+	if _, rejected := errors.AsType[*expr.Error](err); err == nil || rejected {
+		return err
+	}
+	return failure{err}
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}

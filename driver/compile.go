@@ -1,0 +1,137 @@
+package driver
+
+import (
+	"cmp"
+	"context"
+	"database/sql/driver"
+	"errors"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/check"
+	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/jsontree"
+	"github.com/exprsql/exprsql/internal/plan"
+	"github.com/exprsql/exprsql/lang/xina"
+)
+
+// A Compiled is what a query turns into.
+type Compiled struct {
+	SQL     string
+	Args    []any    // one for each placeholder
+	Columns []Column // nil if the query was SQL already
+	Echo    bool     // the rows are followed by a second result, which holds the SQL
+}
+
+// A Column describes a column of a result.
+type Column struct {
+	Name     string
+	Type     expr.Type
+	XINAType string // as the catalog declares it, if the column is just a XINA field
+}
+
+// Compile returns what running query with ctx and args would send to the
+// server, without running it.
+func (c *Connector) Compile(ctx context.Context, query string, args ...any) (Compiled, error) {
+	stmt, err := c.parse(ctx, query)
+	if err != nil {
+		return Compiled{}, err
+	}
+	if stmt == nil {
+		return Compiled{SQL: query, Args: args}, nil
+	}
+	p, err := c.plan(ctx, stmt, check.Env{Args: plan.Arguments(args)})
+	if err != nil {
+		return Compiled{}, err
+	}
+	compiled := Compiled{SQL: p.SQL, Args: p.Args, Echo: p.Query.Echo}
+	for _, output := range p.Query.Select.Outputs {
+		column := Column{Name: output.Name, Type: output.X.Type}
+		if p.Query.AsText {
+			column.Type = expr.Text
+		} else if output.X.Kind == ir.Column {
+			column.XINAType = output.X.Column.XINAType
+		}
+		compiled.Columns = append(compiled.Columns, column)
+	}
+	return compiled, nil
+}
+
+var errNotBare = expr.Errorf(expr.Pos{}, expr.ErrInvalid,
+	"a table or condition given beside the query applies only to a bare expression; put it in the query")
+
+// parse reads query text. It returns nil if the text is SQL.
+func (c *Connector) parse(ctx context.Context, query string) (expr.Statement, error) {
+	r := requestOf(ctx)
+	if err := r.language.validate(); err != nil {
+		return nil, err
+	}
+	if cmp.Or(r.language, c.options.Language) != SQL && jsontree.Starts(query) {
+		return xina.Parse(query)
+	}
+	if r.from != "" || r.where != "" {
+		return nil, errNotBare
+	}
+	return nil, nil //nolint:nilnil // SQL has no tree
+}
+
+// plan compiles stmt with the catalog, the server and what ctx says.
+func (c *Connector) plan(ctx context.Context, stmt expr.Statement, env check.Env) (plan.Plan, error) {
+	r := requestOf(ctx)
+	stmt, err := r.applyRows(stmt)
+	if err != nil {
+		return plan.Plan{}, err
+	}
+	if err := c.learn(ctx, func() bool { return c.catalog.Load() == nil && namesTable(stmt) }); err != nil {
+		return plan.Plan{}, err
+	}
+	env.Catalog, env.Now = c.catalog.Load(), r.now
+	return plan.Compile(stmt, env, *c.version.Load())
+}
+
+// applyRows returns stmt with the table and the condition of [WithRows].
+func (r request) applyRows(stmt expr.Statement) (expr.Statement, error) {
+	if r.from == "" && r.where == "" {
+		return stmt, nil
+	}
+	bare, ok := stmt.(*expr.Bare)
+	if !ok || bare.From != nil || bare.Where != nil {
+		return nil, errNotBare
+	}
+	bare = new(*bare)
+	if r.from != "" {
+		bare.From = &expr.Table{Ref: expr.TableRef{Name: r.from}}
+	}
+	if r.where != "" {
+		where, err := xina.ParseExpr(r.where)
+		if located, ok := errors.AsType[*expr.Error](err); ok {
+			located.Message += " (in the condition beside the query)"
+		}
+		if err != nil {
+			return nil, err
+		}
+		bare.Where = where
+	}
+	return bare, nil
+}
+
+func namesTable(stmt expr.Statement) bool {
+	found := false
+	expr.Inspect(stmt, func(n expr.Node) bool {
+		switch n.(type) {
+		case *expr.Table, *expr.Column:
+			found = true
+		}
+		return !found
+	})
+	return found
+}
+
+// bind compiles stmt with the caller's arguments, and returns those for the inner driver.
+func (c *conn) bind(ctx context.Context, stmt expr.Statement, args []driver.NamedValue) (plan.Plan, []driver.NamedValue, error) {
+	p, err := c.connector.plan(ctx, stmt, check.Env{Args: args})
+	if err != nil {
+		return p, nil, err
+	}
+	bound, err := c.convert(plan.Arguments(p.Args))
+	return p, bound, err
+}

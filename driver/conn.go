@@ -1,0 +1,175 @@
+package driver
+
+import (
+	"context"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/check"
+)
+
+// innerConn is what a wrapped connection must have.
+type innerConn interface {
+	driver.Conn
+	driver.ConnBeginTx
+	driver.ConnPrepareContext
+	driver.ExecerContext
+	driver.QueryerContext
+}
+
+// A conn wraps a connection. The inner driver's rows, results, transactions and
+// statements of SQL are returned as they are, with every interface they have.
+type conn struct {
+	inner     innerConn
+	connector *Connector
+	prepared  statementCache
+}
+
+var _ interface {
+	innerConn
+	driver.NamedValueChecker
+	driver.Pinger
+	driver.SessionResetter
+	driver.Validator
+} = (*conn)(nil)
+
+func (c *conn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
+	return dispatch(ctx, c, query, args, c.query, c.inner.QueryContext)
+}
+
+func (c *conn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
+	return dispatch(ctx, c, query, args, c.exec, c.inner.ExecContext)
+}
+
+// dispatch gives query to runTree if it parses as one, and to runSQL if it is SQL.
+func dispatch[R any](
+	ctx context.Context, c *conn, query string, args []driver.NamedValue,
+	runTree func(context.Context, expr.Statement, []driver.NamedValue) (R, error),
+	runSQL func(context.Context, string, []driver.NamedValue) (R, error),
+) (result R, err error) {
+	tree, err := c.connector.parse(ctx, query)
+	if err != nil {
+		return result, err
+	}
+	if tree != nil {
+		return runTree(ctx, tree, args)
+	}
+	if args, err = c.convert(args); err != nil {
+		return result, err
+	}
+	return runSQL(ctx, query, args) // its ErrSkip has database/sql prepare the text
+}
+
+func (c *conn) query(ctx context.Context, tree expr.Statement, args []driver.NamedValue) (driver.Rows, error) {
+	p, args, err := c.bind(ctx, tree, args)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := run(ctx, c, p.SQL, args, c.inner.QueryContext, innerStmt.QueryContext)
+	if err != nil {
+		return nil, err
+	}
+	return shaped(rows, p), nil
+}
+
+func (c *conn) exec(ctx context.Context, tree expr.Statement, args []driver.NamedValue) (driver.Result, error) {
+	p, args, err := c.bind(ctx, tree, args)
+	if err != nil {
+		return nil, err
+	}
+	return run(ctx, c, p.SQL, args, c.inner.ExecContext, innerStmt.ExecContext)
+}
+
+// run sends rendered SQL: directly if the inner driver will, else as a prepared
+// statement. Passing its ErrSkip up would have the query compiled twice.
+func run[R any](
+	ctx context.Context, c *conn, sql string, args []driver.NamedValue,
+	direct func(context.Context, string, []driver.NamedValue) (R, error),
+	prepared func(innerStmt, context.Context, []driver.NamedValue) (R, error),
+) (result R, err error) {
+	stmt, ok := c.prepared.get(sql)
+	if !ok {
+		if result, err = direct(ctx, sql, args); !errors.Is(err, driver.ErrSkip) {
+			return result, err
+		}
+		if stmt, err = c.prepared.prepare(ctx, c.inner, sql); err != nil {
+			return result, err
+		}
+	}
+	return prepared(stmt, ctx, args)
+}
+
+func (c *conn) PrepareContext(ctx context.Context, query string) (driver.Stmt, error) {
+	tree, err := c.connector.parse(ctx, query)
+	if err != nil {
+		return nil, err
+	}
+	if tree == nil {
+		return c.inner.PrepareContext(ctx, query)
+	}
+	if _, err := c.connector.plan(ctx, tree, check.Env{Unbound: true}); err != nil {
+		return nil, err
+	}
+	return &stmt{c, tree}, nil
+}
+
+// CheckNamedValue lets every argument through as it is. It cannot see the query,
+// and a tree takes what SQL does not: lists, and decimals that stay numbers.
+func (c *conn) CheckNamedValue(*driver.NamedValue) error { return nil }
+
+// convert does to args, in place, what database/sql would for the inner driver.
+func (c *conn) convert(args []driver.NamedValue) ([]driver.NamedValue, error) {
+	checker, _ := c.inner.(driver.NamedValueChecker)
+	kept := args[:0]
+	for _, arg := range args {
+		kept = append(kept, arg)
+		last, err := &kept[len(kept)-1], driver.ErrSkip
+		last.Ordinal = len(kept)
+		if checker != nil {
+			err = checker.CheckNamedValue(last)
+		}
+		if errors.Is(err, driver.ErrSkip) {
+			last.Value, err = driver.DefaultParameterConverter.ConvertValue(arg.Value)
+		}
+		if errors.Is(err, driver.ErrRemoveArgument) {
+			kept = kept[:len(kept)-1]
+		} else if err != nil {
+			return nil, fmt.Errorf("sql: converting argument $%d type: %w", arg.Ordinal, err)
+		}
+	}
+	return kept, nil
+}
+
+func (c *conn) Prepare(query string) (driver.Stmt, error) {
+	return c.PrepareContext(context.Background(), query)
+}
+
+func (c *conn) Begin() (driver.Tx, error) { return c.BeginTx(context.Background(), driver.TxOptions{}) }
+
+func (c *conn) BeginTx(ctx context.Context, options driver.TxOptions) (driver.Tx, error) {
+	return c.inner.BeginTx(ctx, options)
+}
+
+func (c *conn) Ping(ctx context.Context) error {
+	if pinger, ok := c.inner.(driver.Pinger); ok {
+		return pinger.Ping(ctx)
+	}
+	return nil
+}
+
+func (c *conn) ResetSession(ctx context.Context) error {
+	if resetter, ok := c.inner.(driver.SessionResetter); ok {
+		return resetter.ResetSession(ctx)
+	}
+	return nil
+}
+
+func (c *conn) IsValid() bool {
+	validator, ok := c.inner.(driver.Validator)
+	return !ok || validator.IsValid()
+}
+
+// Close closes the connection, and with it the statements prepared on it.
+func (c *conn) Close() error { return c.inner.Close() }

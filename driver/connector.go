@@ -1,0 +1,156 @@
+package driver
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"sync/atomic"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/schema"
+)
+
+// A Connector opens connections that understand query languages, and holds the
+// catalog that they share. Give it to [sql.OpenDB]. It is safe for concurrent use.
+type Connector struct {
+	inner   driver.Connector // may be nil
+	options Options
+
+	catalog  atomic.Pointer[schema.Catalog]
+	version  atomic.Pointer[string] // the server's VERSION()
+	learning chan struct{}          // held while either is being read
+}
+
+// NewConnector wraps inner, which is usually from mysql.NewConnector. It reads
+// the catalog file, if there is one, but does not connect. With a nil inner the
+// result can [Connector.Compile] but not connect.
+func NewConnector(inner driver.Connector, options Options) (*Connector, error) {
+	if err := options.Language.validate(); err != nil {
+		return nil, err
+	}
+	c := &Connector{inner: inner, options: options, learning: make(chan struct{}, 1)}
+	c.catalog.Store(options.Catalog)
+	if inner == nil {
+		c.version.Store(new(""))
+	}
+	if options.CatalogFile == "" {
+		return c, nil
+	}
+	if options.Catalog != nil {
+		return nil, errors.New("give a catalog or a catalog file, not both")
+	}
+	if err := c.loadFile(); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+var errNoServer = expr.Errorf(expr.Pos{}, expr.ErrUnsupported, "there is no server to ask: give a DSN, or a catalog")
+
+// Connect implements [driver.Connector].
+func (c *Connector) Connect(ctx context.Context) (driver.Conn, error) {
+	if c.inner == nil {
+		return nil, errNoServer
+	}
+	opened, err := c.inner.Connect(ctx)
+	if err != nil {
+		return nil, err
+	}
+	inner, ok := opened.(innerConn)
+	if !ok {
+		return nil, errors.Join(fmt.Errorf("the inner driver's %T does not take contexts", opened), opened.Close())
+	}
+	return &conn{inner: inner, connector: c}, nil
+}
+
+// Driver implements [driver.Connector].
+func (c *Connector) Driver() driver.Driver { return sqlDriver{c} }
+
+// Close closes the inner connector, if it has that method. [sql.DB.Close] calls it.
+func (c *Connector) Close() error {
+	if closer, ok := c.inner.(io.Closer); ok {
+		return closer.Close()
+	}
+	return nil
+}
+
+// Catalog returns the catalog that queries are checked against. If none was
+// given, the first call reads it from the server.
+func (c *Connector) Catalog(ctx context.Context) (*schema.Catalog, error) {
+	if err := c.learn(ctx, func() bool { return c.catalog.Load() == nil }); err != nil {
+		return nil, err
+	}
+	return c.catalog.Load(), nil
+}
+
+// Reload reads the catalog again, from its file or from the server, for queries
+// from then on. If it fails the old catalog stays. A catalog that was given as
+// a value always stays.
+func (c *Connector) Reload(ctx context.Context) error {
+	if c.options.CatalogFile != "" {
+		return c.loadFile()
+	}
+	return c.learn(ctx, func() bool { return c.options.Catalog == nil })
+}
+
+func (c *Connector) loadFile() error {
+	catalog, err := schema.Load(c.options.CatalogFile)
+	if err == nil {
+		c.catalog.Store(catalog)
+	}
+	return err
+}
+
+// learn asks the server for its version, if that is not known, and for its
+// schema, if that is needed. It uses a connection of its own, so it neither
+// waits for the pool nor sees what a borrower did to a session.
+func (c *Connector) learn(ctx context.Context, needSchema func() bool) error {
+	if c.version.Load() != nil && !needSchema() {
+		return nil
+	}
+	if c.inner == nil {
+		return errNoServer
+	}
+	select {
+	case c.learning <- struct{}{}:
+		defer func() { <-c.learning }()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	db := sql.OpenDB(struct{ driver.Connector }{c.inner}) // hides its Close
+	defer db.Close()
+	if c.version.Load() == nil {
+		version, err := readVersion(ctx, db)
+		if err != nil {
+			return err
+		}
+		c.version.Store(&version)
+	}
+	if !needSchema() {
+		return nil
+	}
+	catalog, err := schema.Introspect(ctx, db)
+	if err == nil {
+		c.catalog.Store(catalog)
+	}
+	return err
+}
+
+// unsafeCharsets have characters whose second byte is a backtick, so in them a
+// name written in UTF-8 could end its own quotes.
+var unsafeCharsets = []string{"big5", "cp932", "euckr", "gb18030", "gbk", "sjis"}
+
+func readVersion(ctx context.Context, db *sql.DB) (string, error) {
+	var version, charset string
+	if err := db.QueryRowContext(ctx, "SELECT VERSION(), @@character_set_client").Scan(&version, &charset); err != nil {
+		return "", err
+	}
+	if slices.Contains(unsafeCharsets, charset) {
+		return "", fmt.Errorf("queries are written in UTF-8, which a connection in %s misreads; use charset=utf8mb4", charset)
+	}
+	return version, nil
+}

@@ -1,0 +1,18 @@
+// Package driver registers "exprsql", a database/sql driver that takes XINA JSON
+// as query text. It wraps github.com/go-sql-driver/mysql.
+//
+//	import _ "github.com/exprsql/exprsql/driver"
+//
+//	db, err := sql.Open("exprsql", "app:secret@tcp(localhost:3306)/shop")
+//	rows, err := db.QueryContext(ctx,
+//		`{"from": "orders", "where": {"$>": [{"$col": "orders.total"}, {"$param": "min"}]}}`,
+//		sql.Named("min", 100))
+//
+// Text that is JSON is checked against a catalog and turned into SQL. A fault
+// in it is an [*expr.Error], and nothing is sent. Any other text is SQL, and
+// reaches the inner driver untouched; so do not pass on a client's text unread.
+//
+// The DSN is the inner driver's, with two more options. With catalog=FILE the
+// catalog is read from a file, where otherwise the first query that names a
+// table has it read from the server. With lang=sql all text is SQL.
+package driver

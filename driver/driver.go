@@ -1,0 +1,47 @@
+package driver
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+
+	"github.com/go-sql-driver/mysql"
+)
+
+func init() { sql.Register("exprsql", sqlDriver{}) }
+
+// sqlDriver is the registered driver. The one that a Connector returns knows it.
+type sqlDriver struct{ connector *Connector }
+
+var _ driver.DriverContext = sqlDriver{}
+
+func (d sqlDriver) Open(dsn string) (driver.Conn, error) {
+	connector, err := d.OpenConnector(dsn)
+	if err != nil {
+		return nil, err
+	}
+	return connector.Connect(context.Background())
+}
+
+func (sqlDriver) OpenConnector(dsn string) (driver.Connector, error) {
+	config, options, err := ParseDSN(dsn)
+	if err != nil {
+		return nil, err
+	}
+	inner, err := mysql.NewConnector(config)
+	if err != nil {
+		return nil, err
+	}
+	connector, err := NewConnector(inner, options)
+	if err != nil {
+		return nil, err
+	}
+	return connector, nil
+}
+
+// ConnectorOf returns the connector of a handle that this driver opened. It
+// reports false for any other handle.
+func ConnectorOf(db *sql.DB) (*Connector, bool) {
+	d, _ := db.Driver().(sqlDriver)
+	return d.connector, d.connector != nil
+}

@@ -1,0 +1,67 @@
+package driver
+
+import (
+	"errors"
+	"fmt"
+	"net/url"
+	"strings"
+
+	"github.com/go-sql-driver/mysql"
+)
+
+// ParseDSN splits a DSN into the inner driver's configuration and exprsql's
+// options, for a caller that wants to change either before [NewConnector].
+func ParseDSN(dsn string) (*mysql.Config, Options, error) {
+	base, params := splitDSN(dsn)
+	var options Options
+	var kept []string
+	for param := range strings.SplitSeq(params, "&") {
+		key, value, _ := strings.Cut(param, "=")
+		value, err := url.PathUnescape(value)
+		switch {
+		case key == "strict": // the inner driver panics
+			return nil, Options{}, errors.New("invalid DSN: the option strict is gone; set sql_mode")
+		case key != "catalog" && key != "lang":
+			kept = append(kept, param)
+		case err != nil || value == "":
+			return nil, Options{}, fmt.Errorf("invalid DSN: %s needs a value, with any %% written as %%25", key)
+		case key == "catalog":
+			options.CatalogFile = value
+		default:
+			options.Language = Language(value)
+		}
+	}
+	if params = strings.Join(kept, "&"); params != "" {
+		base += "?" + params
+	}
+	config, err := parseInner(base)
+	return config, options, err
+}
+
+// splitDSN cuts off the options. A password may hold "?" and a catalog's path
+// "/", so they start at the first "?" that follows a whole DSN.
+func splitDSN(dsn string) (base, params string) {
+	for i, c := range dsn {
+		if c == '?' && i > 0 {
+			if _, err := parseInner(dsn[:i]); err == nil {
+				return dsn[:i], dsn[i+1:]
+			}
+		}
+	}
+	return dsn, ""
+}
+
+var errDSN = errors.New("invalid DSN: want user:password@tcp(host:port)/database?options")
+
+func parseInner(dsn string) (config *mysql.Config, err error) {
+	defer func() {
+		if recover() != nil {
+			config, err = nil, errDSN
+		}
+	}()
+	config, err = mysql.ParseDSN(dsn)
+	if err != nil && strings.HasPrefix(err.Error(), "default addr for network") {
+		return nil, errDSN // its message would show a misplaced password
+	}
+	return config, err
+}

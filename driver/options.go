@@ -1,0 +1,78 @@
+package driver
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/suggest"
+	"github.com/exprsql/exprsql/schema"
+)
+
+// Options configure a [Connector]. The zero value reads JSON as XINA, against
+// the schema that the server has.
+type Options struct {
+	// Catalog or CatalogFile, but not both, replace the server's schema.
+	Catalog     *schema.Catalog
+	CatalogFile string
+	// Language is the language of query text, unless a context sets another.
+	Language Language
+}
+
+// A Language is a language of query text.
+type Language string
+
+// The languages.
+const (
+	XINA Language = "xina" // JSON is XINA, and any other text is SQL; the default
+	SQL  Language = "sql"  // all text is SQL
+)
+
+func (l Language) validate() error {
+	known := []string{string(XINA), string(SQL)}
+	if l == "" || slices.Contains(known, string(l)) {
+		return nil
+	}
+	return suggest.Unknown(expr.Pos{}, string(l), slices.Values(known), "no language %.80q: there are xina and sql")
+}
+
+// A request is what a context says about the queries that are run with it.
+type request struct {
+	language    Language
+	from, where string
+	now         time.Time
+}
+
+type requestKey struct{}
+
+func requestOf(ctx context.Context) request {
+	r, _ := ctx.Value(requestKey{}).(request)
+	return r
+}
+
+// WithLanguage returns a context whose queries are in the given language. Give
+// it both when preparing a statement and when running it, since database/sql
+// prepares the statement again on each new connection.
+func WithLanguage(ctx context.Context, language Language) context.Context {
+	r := requestOf(ctx)
+	r.language = language
+	return context.WithValue(ctx, requestKey{}, r)
+}
+
+// WithRows returns a context in which a bare expression is evaluated on the rows
+// of the table from for which the expression where holds. Either may be empty.
+// Any other query fails in that context, so the condition is never skipped.
+func WithRows(ctx context.Context, from, where string) context.Context {
+	r := requestOf(ctx)
+	r.from, r.where = from, where
+	return context.WithValue(ctx, requestKey{}, r)
+}
+
+// WithNow returns a context in which NOW, CURDATE and the other functions of
+// the clock give now. It has no bearing on plain SQL.
+func WithNow(ctx context.Context, now time.Time) context.Context {
+	r := requestOf(ctx)
+	r.now = now
+	return context.WithValue(ctx, requestKey{}, r)
+}

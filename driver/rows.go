@@ -1,0 +1,120 @@
+package driver
+
+import (
+	"database/sql"
+	"database/sql/driver"
+	"io"
+	"reflect"
+	"slices"
+
+	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/plan"
+)
+
+// shaped returns the inner driver's rows, wrapped only if the query asks for
+// what the server cannot give: text, an echo, or a name that it would mangle.
+func shaped(rows driver.Rows, p plan.Plan) driver.Rows {
+	q := p.Query
+	if !q.AsText && !q.Echo && !slices.ContainsFunc(q.Select.Outputs, func(o ir.Output) bool { return o.Name != o.SQLName }) {
+		return rows
+	}
+	return &shapedRows{inner: rows, plan: p, echoPending: q.Echo}
+}
+
+type shapedRows struct {
+	inner       driver.Rows
+	plan        plan.Plan
+	echoPending bool // the result that holds the SQL is still to come
+	echoing     bool // that result is the current one
+	echoed      bool // its row has been read
+}
+
+var _ interface {
+	driver.RowsNextResultSet
+	driver.RowsColumnTypeDatabaseTypeName
+	driver.RowsColumnTypeNullable
+	driver.RowsColumnTypePrecisionScale
+	driver.RowsColumnTypeScanType
+} = (*shapedRows)(nil)
+
+func (r *shapedRows) Columns() []string {
+	if r.echoing {
+		return []string{"sql"}
+	}
+	names := make([]string, len(r.plan.Query.Select.Outputs))
+	for i, output := range r.plan.Query.Select.Outputs {
+		names[i] = output.Name
+	}
+	return names
+}
+
+func (r *shapedRows) Close() error { return r.inner.Close() }
+
+func (r *shapedRows) Next(dest []driver.Value) error {
+	switch {
+	case r.echoed:
+		return io.EOF
+	case r.echoing:
+		dest[0], r.echoed = r.plan.SQL, true
+		return nil
+	}
+	if err := r.inner.Next(dest); err != nil || !r.plan.Query.AsText {
+		return err
+	}
+	for i, output := range r.plan.Query.Select.Outputs {
+		if dest[i] != nil {
+			dest[i] = asText(dest[i], output.X, r.innerTypeName(i))
+		}
+	}
+	return nil
+}
+
+func (r *shapedRows) HasNextResultSet() bool { return r.echoPending }
+
+func (r *shapedRows) NextResultSet() error {
+	if !r.echoPending {
+		return io.EOF
+	}
+	r.echoPending, r.echoing = false, true
+	return nil
+}
+
+func (r *shapedRows) isText() bool { return r.echoing || r.plan.Query.AsText }
+
+func (r *shapedRows) innerTypeName(i int) string {
+	if inner, ok := r.inner.(driver.RowsColumnTypeDatabaseTypeName); ok {
+		return inner.ColumnTypeDatabaseTypeName(i)
+	}
+	return ""
+}
+
+func (r *shapedRows) ColumnTypeDatabaseTypeName(i int) string {
+	if r.isText() {
+		return "TEXT"
+	}
+	return r.innerTypeName(i)
+}
+
+func (r *shapedRows) ColumnTypeScanType(i int) reflect.Type {
+	if r.isText() {
+		return reflect.TypeFor[sql.NullString]()
+	}
+	if inner, ok := r.inner.(driver.RowsColumnTypeScanType); ok {
+		return inner.ColumnTypeScanType(i)
+	}
+	return reflect.TypeFor[any]()
+}
+
+func (r *shapedRows) ColumnTypeNullable(i int) (nullable, known bool) {
+	if inner, ok := r.inner.(driver.RowsColumnTypeNullable); ok && !r.echoing {
+		return inner.ColumnTypeNullable(i)
+	}
+	return false, false
+}
+
+func (r *shapedRows) ColumnTypePrecisionScale(i int) (precision, scale int64, known bool) {
+	if inner, ok := r.inner.(driver.RowsColumnTypePrecisionScale); ok && !r.isText() {
+		return inner.ColumnTypePrecisionScale(i)
+	}
+	return 0, 0, false
+}
