@@ -66,6 +66,16 @@ func KindOf(checked expr.Type, serverType string) Kind {
 	return kind
 }
 
+// Rounded returns v as the text protocol would have sent it. That rounds a float
+// to its column's scale, if it has one, and the binary protocol does not.
+func Rounded(v any, scale int64, scaled bool) any {
+	const unscaled = 31
+	if f, ok := v.(float64); ok && scaled && scale < unscaled {
+		v, _ = strconv.ParseFloat(strconv.FormatFloat(f, 'f', int(scale), 64), 64)
+	}
+	return v
+}
+
 // Read spells v, a value that the driver gave for a column of the given kind.
 func Read(v any, kind Kind) Cell {
 	if v == nil {

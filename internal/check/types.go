@@ -1,6 +1,7 @@
 package check
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/exprsql/exprsql/expr"
@@ -82,6 +83,11 @@ func (c *checker) merge(values []*ir.Node) expr.Type {
 	t := expr.Null
 	for _, v := range values {
 		t = common(t, v.Type)
+	}
+	if t == expr.Text && slices.ContainsFunc(values, func(v *ir.Node) bool { return v.Type >= expr.Date }) {
+		for _, v := range values {
+			inline(v) // its digits after the second decide those of the result
+		}
 	}
 	return t
 }

@@ -38,7 +38,8 @@ func Result(w *bufio.Writer, format string, terminal bool, rows *sql.Rows, check
 			return err
 		}
 		for i, v := range values {
-			cells[i] = cell.Read(v, kinds[i])
+			_, scale, scaled := types[i].DecimalSize()
+			cells[i] = cell.Read(cell.Rounded(v, scale, scaled), kinds[i])
 		}
 		printer.Row(cells)
 		if _, err := w.Write(nil); err != nil { // an earlier write failed

@@ -188,7 +188,8 @@ func (r *renderer) match(n *ir.Node) {
 	if n.Escaped {
 		r.write(" ESCAPE '", ir.LikeEscape, "'")
 	} else if n.Op == expr.Like && (pattern.Kind != ir.Literal || strings.Contains(pattern.Value.String(), `\`)) {
-		r.write(" ESCAPE X'5C'") // the backslash, which NO_BACKSLASH_ESCAPES would make an ordinary character
+		r.write(" ESCAPE ?") // or NO_BACKSLASH_ESCAPES would make the backslash an ordinary character
+		r.args = append(r.args, `\`)
 	}
 }
 
@@ -230,13 +231,16 @@ func (r *renderer) caseExpr(n *ir.Node) {
 }
 
 func (r *renderer) call(n *ir.Node) {
-	if n.Name == "INTERVAL" { // after an operator it would be read as the keyword
-		r.write("(")
-		defer r.write(")")
+	var before, after string
+	switch {
+	case n.Name == "INTERVAL": // after an operator it would be read as the keyword
+		before, after = "(", ")"
+	case n.Name == "FROM_UNIXTIME" && len(n.Args) == 1 && (n.Args[0].Type == expr.Float || n.Args[0].Type.IsText()):
+		before, after = "CAST(", " AS DATETIME(6))" // MariaDB announces a precision that the protocol lacks
 	}
-	r.write(n.Name, "(")
+	r.write(before, n.Name, "(")
 	r.list(n.Args)
-	r.write(")")
+	r.write(")", after)
 }
 
 func (r *renderer) aggregate(n *ir.Node) {

@@ -20,7 +20,11 @@ import (
 // keep in a temporary table.
 const longestBare = 16000
 
-func (r *renderer) inlines(n *ir.Node) bool { return r.inline || n.Inline }
+// inlines reports whether n is written in wherever it stands. Text that needs
+// hexadecimal is not, since it would lose the connection's collation.
+func (r *renderer) inlines(n *ir.Node) bool {
+	return (r.inline || n.Inline) && (!n.Type.IsText() || isQuotable(n.Value.String()))
+}
 
 // literal writes a literal that has to bring its own type.
 func (r *renderer) literal(n *ir.Node) {
@@ -36,7 +40,7 @@ func (r *renderer) literal(n *ir.Node) {
 	case t == expr.Int:
 		r.cast(n, "SIGNED")
 	case t == expr.Uint:
-		r.cast(n, "UNSIGNED")
+		r.write(v.String()) // MariaDB can lose the top bit of a CAST AS UNSIGNED
 	case t == expr.Float:
 		r.cast(n, "DOUBLE")
 	case t == expr.Bytes:
@@ -101,9 +105,12 @@ func (r *renderer) beside(v *ir.Node) {
 			return
 		}
 	}
-	if value.Type() == expr.Null || value.Type() == expr.Decimal {
+	switch {
+	case value.Type() == expr.Null || value.Type() == expr.Decimal:
 		r.literal(v)
-	} else {
+	case r.inline && v.Type.IsText():
+		r.quote(value.String(), "_utf8mb4 ") // the column gives the collation
+	default:
 		r.bare(v)
 	}
 }
@@ -118,19 +125,24 @@ func (r *renderer) bare(n *ir.Node) {
 	case v.Type() == expr.Bytes:
 		r.write("_binary X'", hex.EncodeToString([]byte(v.String())), "'")
 	case v.Type().IsText():
-		r.quote(v.String(), "_utf8mb4 ")
+		r.quote(v.String(), "")
 	default:
 		r.write(v.String())
 	}
 }
 
-// quote writes text as a literal that reads the same in every SQL mode. Text
-// with a character whose meaning could vary goes in hexadecimal, after introducer.
+// isQuotable reports whether text in quotes reads the same in every SQL mode,
+// and to anything that looks for placeholders.
+func isQuotable(text string) bool {
+	return !strings.ContainsFunc(text, func(c rune) bool { return c < ' ' || c == '\\' || c == '?' })
+}
+
+// quote writes text in quotes, or if need be in hexadecimal after introducer.
 func (r *renderer) quote(text, introducer string) {
-	if strings.ContainsFunc(text, func(c rune) bool { return c < ' ' || c == '\\' || c == '?' }) {
-		r.write(introducer, "X'", hex.EncodeToString([]byte(text)), "'")
-	} else {
+	if isQuotable(text) {
 		r.write("'", strings.ReplaceAll(text, "'", "''"), "'")
+	} else {
+		r.write(introducer, "X'", hex.EncodeToString([]byte(text)), "'")
 	}
 }
 

@@ -52,6 +52,9 @@ func Query(q *ir.Query, server Server) (sql string, args []any, err error) {
 		r = renderer{server: server, inline: true}
 		sql = r.query(q)
 	}
+	if len(r.args) > maxPlaceholders {
+		r.err = expr.Errorf(expr.Pos{}, expr.ErrLimit, "the query has more than %d values that must be bound", maxPlaceholders)
+	}
 	if r.err != nil {
 		return "", nil, r.err
 	}
