@@ -143,7 +143,13 @@ func Subquery[T any](x expr.Of[T], rows SelectStatement) columns.Subquery[T] {
 	return columns.Subquery[T]{Expr: columns.Typed[T](&expr.Subquery{Select: rows.nested()})}
 }
 
-func tree(term expr.Term) expr.Expr { return columns.Typed[bool](term).Tree() }
+// tree returns the tree of term, or a bad one if term is nil.
+func tree(term expr.Term) expr.Expr {
+	if term == nil {
+		return columns.Expr[bool]{}.Tree()
+	}
+	return term.Tree()
+}
 
 // appendTrees returns a new list of the trees in list and those of terms.
 func appendTrees[T expr.Term](list []expr.Expr, terms []T) []expr.Expr {

@@ -33,19 +33,20 @@ type Column[T any] struct{ Expr[T] }
 // A type defined on one of the basic types serves as that type does, and any
 // other [driver.Valuer] is taken at its word.
 func Of[T any](t Table, name string) Column[T] {
-	if err := t.Err(); err != nil {
+	table, err := t.resolve()
+	if err != nil {
 		return Column[T]{bad[T](err)}
 	}
-	column := t.table.Column(name)
+	column := table.Column(name)
 	if column == nil {
-		return Column[T]{bad[T](suggest.Unknown(expr.Pos{}, name, t.table.ColumnNames(), "no column %.80q in %s", t.table.Name))}
+		return Column[T]{bad[T](suggest.Unknown(expr.Pos{}, name, table.ColumnNames(), "no column %.80q in %s", table.Name))}
 	}
 	if goType := reflect.TypeFor[T](); !holds(goType, column) {
 		return Column[T]{bad[T](expr.Errorf(expr.Pos{}, expr.ErrInvalid,
-			"%s cannot hold %s.%s, whose type is %s", goType, t.table.Name, column.Name, column.SQLType))}
+			"%s cannot hold %s.%s, whose type is %s", goType, table.Name, column.Name, column.SQLType))}
 	}
-	table, _ := qualifier(t)
-	return Column[T]{Expr[T]{node: &expr.Column{Table: table, Name: column.Name}}}
+	ref, _ := qualifier(t)
+	return Column[T]{of[T](&expr.Column{Table: ref, Name: column.Name})}
 }
 
 // holds reports whether t can hold the values of column.

@@ -2,54 +2,57 @@ package columns
 
 import "github.com/exprsql/exprsql/expr"
 
+// A comparison holds all the parts of one, so that it takes one allocation.
+type comparison struct {
+	result   expr.Result
+	binary   expr.Binary
+	operands [2]expr.Expr
+	literal  expr.Literal // the second operand, if that is a value
+}
+
+func (c *comparison) between(x expr.Expr, op expr.Op, y expr.Expr) Expr[bool] {
+	c.operands = [2]expr.Expr{x, y}
+	c.binary.Op, c.binary.Operands, c.result.X = op, c.operands[:], &c.binary
+	return Expr[bool]{&c.result}
+}
+
 func (x Expr[T]) compare(op expr.Op, y expr.Expr) Expr[bool] {
-	// One allocation holds the node and its operands.
-	both := &struct {
-		expr.Binary
-		operands [2]expr.Expr
-	}{operands: [2]expr.Expr{x.Tree(), y}}
-	both.Op, both.Operands = op, both.operands[:]
-	return Expr[bool]{node: &both.Binary}
+	return new(comparison).between(x.Tree(), op, y)
+}
+
+func (x Expr[T]) compareValue(op expr.Op, v T) Expr[bool] {
+	c := new(comparison)
+	y := constant(v, &c.literal)
+	switch isNull := y == &c.literal && c.literal.Value.Type() == expr.Null; {
+	case isNull && op == expr.Eq:
+		return x.IsNull()
+	case isNull && op == expr.Ne:
+		return x.IsNotNull()
+	}
+	return c.between(x.Tree(), op, y)
 }
 
 func not(condition Expr[bool]) Expr[bool] {
-	return Expr[bool]{node: &expr.Unary{Op: expr.Not, X: condition.node}}
-}
-
-func isNull(e expr.Expr) bool {
-	literal, ok := e.(*expr.Literal)
-	return ok && literal.Value.Type() == expr.Null
+	return of[bool](&expr.Unary{Op: expr.Not, X: condition.Tree()})
 }
 
 // Eq is x = v. If v is NULL, as a nil slice of bytes is, it is [Expr.IsNull].
-func (x Expr[T]) Eq(v T) Expr[bool] {
-	y := Value(v).node
-	if isNull(y) {
-		return x.IsNull()
-	}
-	return x.compare(expr.Eq, y)
-}
+func (x Expr[T]) Eq(v T) Expr[bool] { return x.compareValue(expr.Eq, v) }
 
 // Ne is x <> v. If v is NULL it is [Expr.IsNotNull].
-func (x Expr[T]) Ne(v T) Expr[bool] {
-	y := Value(v).node
-	if isNull(y) {
-		return x.IsNotNull()
-	}
-	return x.compare(expr.Ne, y)
-}
+func (x Expr[T]) Ne(v T) Expr[bool] { return x.compareValue(expr.Ne, v) }
 
 // Lt is x < v.
-func (x Expr[T]) Lt(v T) Expr[bool] { return x.compare(expr.Lt, Value(v).node) }
+func (x Expr[T]) Lt(v T) Expr[bool] { return x.compareValue(expr.Lt, v) }
 
 // Le is x <= v.
-func (x Expr[T]) Le(v T) Expr[bool] { return x.compare(expr.Le, Value(v).node) }
+func (x Expr[T]) Le(v T) Expr[bool] { return x.compareValue(expr.Le, v) }
 
 // Gt is x > v.
-func (x Expr[T]) Gt(v T) Expr[bool] { return x.compare(expr.Gt, Value(v).node) }
+func (x Expr[T]) Gt(v T) Expr[bool] { return x.compareValue(expr.Gt, v) }
 
 // Ge is x >= v.
-func (x Expr[T]) Ge(v T) Expr[bool] { return x.compare(expr.Ge, Value(v).node) }
+func (x Expr[T]) Ge(v T) Expr[bool] { return x.compareValue(expr.Ge, v) }
 
 // EqExpr is x = y.
 func (x Expr[T]) EqExpr(y expr.Of[T]) Expr[bool] { return x.compare(expr.Eq, treeOf(y)) }
@@ -87,16 +90,16 @@ func (x Expr[T]) Between(low, high T) Expr[bool] { return x.BetweenExpr(Value(lo
 
 // BetweenExpr is low <= x <= high.
 func (x Expr[T]) BetweenExpr(low, high expr.Of[T]) Expr[bool] {
-	return Expr[bool]{node: &expr.Between{X: x.Tree(), Min: treeOf(low), Max: treeOf(high)}}
+	return of[bool](&expr.Between{X: x.Tree(), Min: treeOf(low), Max: treeOf(high)})
 }
 
 // In tests whether x is one of values. With none it is false.
 func (x Expr[T]) In(values ...T) Expr[bool] {
-	list := make([]expr.Expr, len(values))
+	list, literals := make([]expr.Expr, len(values)), make([]expr.Literal, len(values))
 	for i, v := range values {
-		list[i] = Value(v).node
+		list[i] = constant(v, &literals[i])
 	}
-	return Expr[bool]{node: &expr.In{X: x.Tree(), List: list}}
+	return of[bool](&expr.In{X: x.Tree(), List: list})
 }
 
 // NotIn tests whether x is none of values. With none it is true.
@@ -108,7 +111,7 @@ func (x Expr[T]) InExpr(items ...expr.Of[T]) Expr[bool] {
 	for i, item := range items {
 		list[i] = treeOf(item)
 	}
-	return Expr[bool]{node: &expr.In{X: x.Tree(), List: list}}
+	return of[bool](&expr.In{X: x.Tree(), List: list})
 }
 
 // A Subquery is a select with one column of type T, made by builder.Subquery.
@@ -117,9 +120,9 @@ type Subquery[T any] struct{ Expr[T] }
 
 // InSelect tests whether x is among the values in all the rows of set.
 func (x Expr[T]) InSelect(set Subquery[T]) Expr[bool] {
-	subquery, ok := set.node.(*expr.Subquery)
+	subquery, ok := set.Tree().(*expr.Subquery)
 	if !ok {
-		return Expr[bool]{node: missing}
+		return of[bool](missing)
 	}
-	return Expr[bool]{node: &expr.InSelect{X: x.Tree(), Select: subquery.Select}}
+	return of[bool](&expr.InSelect{X: x.Tree(), Select: subquery.Select})
 }

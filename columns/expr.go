@@ -10,29 +10,41 @@ import (
 // it with Go values; those that end in Expr compare it with other expressions.
 // An Expr[bool] is a condition.
 type Expr[T any] struct {
-	node  expr.Expr
-	alias string
+	// A lone pointer, so that passing an Expr as an interface allocates nothing.
+	result *expr.Result
 }
+
+func of[T any](node expr.Expr) Expr[T] { return Expr[T]{&expr.Result{X: node}} }
 
 // Typed declares that term has values of type T. It converts nothing: use it
 // for a parsed expression, or to compare columns of different Go types.
-func Typed[T any](term expr.Term) Expr[T] { return Expr[T]{node: treeOf(term)} }
+func Typed[T any](term expr.Term) Expr[T] { return of[T](treeOf(term)) }
 
 // Value returns v as an expression. It is sent as a bound value, converted by
 // [expr.ValueOf], except that a [json.RawMessage] is a JSON value and not its text.
-func Value[T any](v T) Expr[T] {
-	value, err := expr.ValueOf(v)
-	if err != nil {
-		return bad[T](err)
+func Value[T any](v T) Expr[T] { return of[T](constant(v, &expr.Literal{})) }
+
+// constant returns v as a node, which is usually the literal that it is given to fill.
+func constant[T any](v T, literal *expr.Literal) expr.Expr {
+	switch v := any(v).(type) { // the commonest types, without a copy on the heap
+	case string:
+		literal.Value = expr.TextValue(v)
+		return literal
+	case int64:
+		literal.Value = expr.IntValue(v)
+		return literal
 	}
-	var node expr.Expr = &expr.Literal{Value: value}
-	if _, ok := any(v).(json.RawMessage); ok && value.Type() != expr.Null {
-		node = &expr.Call{Name: "JSON_EXTRACT", Args: []expr.Expr{node, &expr.Literal{Value: expr.TextValue("$")}}}
+	var err error
+	if literal.Value, err = expr.ValueOf(v); err != nil {
+		return &expr.Bad{Err: err}
 	}
-	return Expr[T]{node: node}
+	if _, ok := any(v).(json.RawMessage); ok && literal.Value.Type() != expr.Null {
+		return &expr.Call{Name: "JSON_EXTRACT", Args: []expr.Expr{literal, &expr.Literal{Value: expr.TextValue("$")}}}
+	}
+	return literal
 }
 
-func bad[T any](err error) Expr[T] { return Expr[T]{node: &expr.Bad{Err: err}} }
+func bad[T any](err error) Expr[T] { return of[T](&expr.Bad{Err: err}) }
 
 var missing = &expr.Bad{Err: expr.Errorf(expr.Pos{}, expr.ErrInvalid, "an expression is nil or was never set")}
 
@@ -44,12 +56,7 @@ func treeOf(term expr.Term) expr.Expr {
 }
 
 // Tree implements [expr.Term].
-func (x Expr[T]) Tree() expr.Expr {
-	if x.node == nil {
-		return missing
-	}
-	return x.node
-}
+func (x Expr[T]) Tree() expr.Expr { return x.Result().X }
 
 // Yields implements [expr.Of].
 func (Expr[T]) Yields(T) {}
@@ -69,19 +76,21 @@ func (x Expr[T]) Err() error {
 
 // As gives x a name for when it is a result column. Anywhere else the result
 // is just x, so one variable can be selected, filtered on and sorted by.
-func (x Expr[T]) As(alias string) Expr[T] {
-	x.alias = alias
-	return x
-}
+func (x Expr[T]) As(alias string) Expr[T] { return Expr[T]{&expr.Result{X: x.Tree(), Alias: alias}} }
 
 // Result returns x as a result column.
-func (x Expr[T]) Result() expr.Result { return expr.Result{X: x.Tree(), Alias: x.alias} }
+func (x Expr[T]) Result() expr.Result {
+	if x.result == nil {
+		return expr.Result{X: missing}
+	}
+	return *x.result
+}
 
 // From returns the column of source that has x's name: the name given by
 // [Expr.As], or else that of the column that x is.
 func (x Expr[T]) From(source Source) Expr[T] {
-	name := x.alias
-	if column, ok := x.node.(*expr.Column); ok && name == "" {
+	name := x.Result().Alias
+	if column, ok := x.Tree().(*expr.Column); ok && name == "" {
 		name = column.Name
 	}
 	table, ok := qualifier(source)
@@ -91,7 +100,7 @@ func (x Expr[T]) From(source Source) Expr[T] {
 	case !ok || name == "":
 		return bad[T](expr.Errorf(expr.Pos{}, expr.ErrInvalid, "From needs a named source, and a column or a named expression"))
 	}
-	return Expr[T]{node: &expr.Column{Table: table, Name: name}}
+	return of[T](&expr.Column{Table: table, Name: name})
 }
 
 // Asc sorts by x, least first. NULL is less than any value.

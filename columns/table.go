@@ -14,20 +14,15 @@ type Source interface {
 }
 
 // A Table is a table of a catalog, perhaps under an alias.
-type Table struct {
-	node    *expr.Table
-	catalog *schema.Catalog
-	table   *schema.Table // nil if the catalog has no such table
-}
+type Table struct{ node *expr.Table }
 
 // TableOf returns the table with the given name, such as "orders" or
 // "shop.orders@trash".
 func TableOf(catalog *schema.Catalog, name string) Table {
-	t := Table{node: &expr.Table{Ref: expr.TableRef{Name: name}}, catalog: catalog}
-	if catalog != nil {
-		t.node.Catalog, t.table = catalog, catalog.Table(name)
+	if catalog == nil {
+		return Table{}
 	}
-	return t
+	return Table{&expr.Table{Ref: expr.TableRef{Name: name}, Catalog: catalog}}
 }
 
 // As returns t under an alias, as a join of a table with itself needs.
@@ -42,13 +37,19 @@ func (t Table) As(alias string) Table {
 
 // Err returns an [*expr.Error] if the catalog has no such table.
 func (t Table) Err() error {
-	switch {
-	case t.catalog == nil:
-		return expr.Errorf(expr.Pos{}, expr.ErrInvalid, "the table does not come from a catalog")
-	case t.table == nil:
-		return suggest.Unknown(expr.Pos{}, t.node.Ref.Name, t.catalog.TableNames(), "no table %.80q")
+	_, err := t.resolve()
+	return err
+}
+
+func (t Table) resolve() (*schema.Table, error) {
+	if t.node == nil {
+		return nil, expr.Errorf(expr.Pos{}, expr.ErrInvalid, "the table does not come from a catalog")
 	}
-	return nil
+	catalog, _ := t.node.Catalog.(*schema.Catalog)
+	if table := catalog.Resolve(t.node.Ref); table != nil {
+		return table, nil
+	}
+	return nil, suggest.Unknown(expr.Pos{}, t.node.Ref.Name, catalog.TableNames(), "no table %.80q")
 }
 
 // Source implements [Source].

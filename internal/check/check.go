@@ -124,7 +124,7 @@ func (c *checker) node(n ir.Node) *ir.Node {
 		return &ir.Node{}
 	}
 	if len(c.slab) == cap(c.slab) {
-		c.slab = make([]ir.Node, 0, min(max(c.nodes, 12), 256))
+		c.slab = make([]ir.Node, 0, min(max(c.nodes/2, 6), 256))
 	}
 	c.slab = append(c.slab, n)
 	return &c.slab[len(c.slab)-1]

@@ -75,7 +75,7 @@ func (c *checker) column(e *expr.Column) *ir.Node {
 		}
 		return c.field(e.Pos, ir.Field{Source: source, Column: source.Columns[i]})
 	}
-	found := find(nil, source, e.Name)
+	found := find(make([]ir.Field, 0, 2), source, e.Name)
 	if len(found) == 0 {
 		return c.fail(suggest.Unknown(e.Pos, e.Name, slices.Values(columnNames(nil, source)), "no column %.80q in %s", title(source)))
 	}
@@ -86,15 +86,15 @@ func (c *checker) column(e *expr.Column) *ir.Node {
 // alias or else by its table. Failing that, the table's name will do for the one
 // source that reads it under an alias.
 func (c *checker) qualifier(e *expr.Column) *ir.Source {
-	table := c.lookUpTable(e.Table)
 	for s := c.scope; s != nil; s = s.parent {
 		for source := range s.from.Leaves() {
-			if source.Alias == "" && table != nil && source.Table == table ||
-				source.Alias != "" && strings.EqualFold(source.Alias, e.Table.Name) {
+			if source.Alias != "" && strings.EqualFold(source.Alias, e.Table.Name) ||
+				source.Alias == "" && source.Table != nil && source.Table == c.lookUpTable(e.Table) {
 				return source
 			}
 		}
 	}
+	table := c.lookUpTable(e.Table)
 	for s := c.scope; s != nil && table != nil; s = s.parent {
 		var found *ir.Source
 		for source := range s.from.Leaves() {

@@ -28,6 +28,7 @@ type document struct {
 type token struct {
 	kind       Kind
 	escaped    bool  // a string with a backslash in it
+	folded     bool  // a key that is spelled in its normal form
 	start, end int32 // in the text; for an array or object, end is the number of items
 	next       int32 // the index of the token after this value and all that it holds
 }
@@ -42,7 +43,7 @@ func Parse(text string) (Value, error) {
 		return Value{}, expr.Errorf(expr.Pos{}, expr.ErrLimit, "the text is 2 GiB or longer")
 	}
 	doc := &document{input: expr.Input{Text: text, Path: pathAt}}
-	p := parser{text: text, tokens: make([]token, 0, min(len(text)/6+4, 4096))}
+	p := parser{text: text, tokens: make([]token, 0, min(len(text)/5+4, 4096))}
 	if err := p.all(); err != nil {
 		return Value{}, err
 	}
@@ -91,7 +92,7 @@ func (p *parser) all() error {
 }
 
 func (p *parser) emit(kind Kind, start int, escaped bool) {
-	p.tokens = append(p.tokens, token{kind, escaped, int32(start), int32(p.at), int32(len(p.tokens) + 1)})
+	p.tokens = append(p.tokens, token{kind, escaped, false, int32(start), int32(p.at), int32(len(p.tokens) + 1)})
 }
 
 func (p *parser) value(depth int) error {
@@ -157,6 +158,8 @@ func (p *parser) key() error {
 	if err := p.string(); err != nil {
 		return err
 	}
+	key := &p.tokens[len(p.tokens)-1]
+	key.folded = !key.escaped && isFolded(p.text[key.start+1:key.end-1])
 	if p.peek() != ':' {
 		return p.expected("':'")
 	}

@@ -110,12 +110,20 @@ func unquote(s string) string {
 // Fold returns a key or keyword in its normal form: lower case, trimmed, and
 // with each run of white space made one space.
 func Fold(s string) string {
+	if isFolded(s) {
+		return s
+	}
+	return strings.Join(strings.Fields(strings.ToLower(s)), " ")
+}
+
+// isFolded reports whether s is plainly in its normal form.
+func isFolded(s string) bool {
 	for i := range len(s) {
 		if c := s[i]; c <= ' ' || 'A' <= c && c <= 'Z' || c >= utf8.RuneSelf {
-			return strings.Join(strings.Fields(strings.ToLower(s)), " ")
+			return false
 		}
 	}
-	return s
+	return true
 }
 
 // AppendString appends s as a JSON string. It escapes every control character,

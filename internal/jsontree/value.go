@@ -114,12 +114,20 @@ func (v Value) Members() iter.Seq2[string, Value] {
 		key := Value{v.doc, v.index + 1}
 		for range v.Len() {
 			value := Value{v.doc, key.index + 1}
-			if !yield(Fold(key.Text()), value) {
+			if !yield(key.key(), value) {
 				return
 			}
 			key.index = value.token().next
 		}
 	}
+}
+
+// key returns the folded text of v, which is a key.
+func (v Value) key() string {
+	if t := v.token(); t.folded {
+		return v.doc.input.Text[t.start+1 : t.end-1]
+	}
+	return Fold(v.Text())
 }
 
 // Get returns the member of an object that has the given folded key.

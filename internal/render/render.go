@@ -72,7 +72,7 @@ type renderer struct {
 }
 
 func (r *renderer) query(q *ir.Query) string {
-	r.buf, r.args = make([]byte, 0, 512), make([]any, 0, 8)
+	r.buf, r.args = make([]byte, 0, 320), make([]any, 0, 4)
 	if q.Concats {
 		r.hint = concatHint
 		if r.server != MySQL {
@@ -99,7 +99,12 @@ func (r *renderer) capture(f func()) string {
 }
 
 // name writes a quoted identifier.
-func (r *renderer) name(name string) { r.write("`", strings.ReplaceAll(name, "`", "``"), "`") }
+func (r *renderer) name(name string) {
+	if strings.IndexByte(name, '`') >= 0 {
+		name = strings.ReplaceAll(name, "`", "``")
+	}
+	r.buf = append(append(append(r.buf, '`'), name...), '`')
+}
 
 // separate writes sep before every item but the first.
 func (r *renderer) separate(i int, sep string) {
