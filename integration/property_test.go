@@ -232,4 +232,3 @@ func TestBoundValuesAnswerAsLiterals(t *testing.T) {
 		}
 	})
 }
-

@@ -201,7 +201,9 @@ func repeated(n int, item func(i int) string) string {
 
 func TestLargeQueries(t *testing.T) {
 	id := func(int) string { return `{"$col":"authors.id"}` }
-	nested := func(n int, open, core, end string) string { return strings.Repeat(open, n) + core + strings.Repeat(end, n) }
+	nested := func(n int, open, core, end string) string {
+		return strings.Repeat(open, n) + core + strings.Repeat(end, n)
+	}
 	onLibrary(t, func(t *testing.T, d *mysqltest.Database) {
 		db := d.Open("exprsql", "")
 		for _, a := range []answer{

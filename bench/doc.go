@@ -1,0 +1,2 @@
+// Package bench times exprsql beside its peers. Run it with "make bench".
+package bench

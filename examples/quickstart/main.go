@@ -1,0 +1,103 @@
+// Quickstart runs a typed query and a JSON query on a small shop.
+//
+// It starts an embedded server, or uses a scratch database on the one that
+// EXPRSQL_DSN names. With -serve it keeps the shop up until it is interrupted.
+package main
+
+import (
+	"context"
+	"database/sql"
+	"flag"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/exprsql/exprsql/builder"
+	"github.com/exprsql/exprsql/columns"
+	"github.com/exprsql/exprsql/driver"
+	"github.com/exprsql/exprsql/lang/xina"
+	"github.com/exprsql/exprsql/schema"
+)
+
+func main() {
+	serve := flag.Bool("serve", false, "keep the shop up, to try the exprsql command on it")
+	flag.Parse()
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	err := withShop(ctx, os.Getenv("EXPRSQL_DSN"), func(s shop) error {
+		if err := demo(ctx, s.dsn); err != nil || !*serve {
+			return err
+		}
+		fmt.Printf("\nThe shop is up until you press Ctrl-C. In another terminal, try:\n\n"+
+			"  export EXPRSQL_DSN='%s'\n  go run ./cmd/exprsql query '{\"from\": \"orders\"}'\n", s.shownDSN)
+		<-ctx.Done()
+		return nil
+	})
+	stop()
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "quickstart:", err)
+		os.Exit(1)
+	}
+}
+
+func demo(ctx context.Context, dsn string) error {
+	db, err := sql.Open("exprsql", dsn)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	if err := typedQuery(ctx, db); err != nil {
+		return err
+	}
+	return jsonQuery(ctx, db)
+}
+
+// typedQuery builds a report in Go, with a client's filter as one more condition.
+func typedQuery(ctx context.Context, db *sql.DB) error {
+	catalog, err := schema.Introspect(ctx, db)
+	if err != nil {
+		return err
+	}
+	var (
+		customers  = columns.TableOf(catalog, "customers")
+		id         = columns.Of[int32](customers, "id")
+		name       = columns.Of[string](customers, "name")
+		orders     = columns.TableOf(catalog, "orders")
+		customerID = columns.Of[int32](orders, "customer_id")
+		status     = columns.Of[string](orders, "status")
+		total      = columns.Of[decimal.Decimal](orders, "total")
+	)
+	filter, err := xina.ParseExpr(`{"$>=": [{"$col": "orders.placed_at"}, {"$dt": "2026-01-01"}]}`)
+	if err != nil {
+		return err
+	}
+
+	spent := builder.Sum(total).As("spent")
+	q := builder.Select(name, spent).
+		From(orders).Join(customers, customerID.EqExpr(id)).
+		Where(status.Eq("paid"), filter). // status.Eq(3) does not compile
+		GroupBy(name).OrderBy(spent.Desc()).Limit(10)
+
+	query, args, err := q.ToSql()
+	if err != nil {
+		return err
+	}
+	fmt.Printf("A typed query, with a client's filter\n\n  %s\n  %v\n\n", query, args)
+	return printRows(q.Query(ctx, db))
+}
+
+// jsonQuery sends JSON as query text.
+func jsonQuery(ctx context.Context, db *sql.DB) error {
+	const query = `{"from": "orders", "where": {"$>": [{"$col": "orders.total"}, {"$param": "min"}]}}`
+	least := sql.Named("min", 100)
+
+	connector, _ := driver.ConnectorOf(db)
+	compiled, err := connector.Compile(ctx, query, least)
+	if err != nil {
+		return err
+	}
+	fmt.Printf("\nA JSON query through database/sql\n\n  %s\n\n  %s\n  %v\n\n", query, compiled.SQL, compiled.Args)
+	return printRows(db.QueryContext(ctx, query, least))
+}
