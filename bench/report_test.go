@@ -4,6 +4,8 @@ import (
 	"database/sql"
 	"encoding/json"
 	"fmt"
+	"io"
+	"log"
 	"os"
 	"testing"
 
@@ -117,6 +119,7 @@ var sink any
 // BenchmarkBuild times getting SQL and arguments. "tree" is the part of "builder"
 // that no cache of plans could save.
 func BenchmarkBuild(b *testing.B) {
+	log.SetOutput(io.Discard) // bun says that there is no server to ask for its version
 	bunDB := bun.NewDB(sql.OpenDB(must(driver.NewConnector(nil, driver.Options{}))), mysqldialect.New())
 	run(b, "builder", func(i int64) error { _, _, err := withBuilder(i).ToSql(); return err })
 	run(b, "tree", func(i int64) error { sink = withBuilder(i).Tree(); return nil })

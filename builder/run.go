@@ -12,7 +12,7 @@ import (
 
 // ToSql checks the statement against the catalog of its tables, and returns its
 // SQL and the values to bind. It makes the statement a squirrel.Sqlizer.
-func (s SelectStatement) ToSql() (query string, args []any, err error) { //nolint:revive,staticcheck // squirrel's spelling
+func (s SelectStatement) ToSql() (query string, args []any, err error) { //nolint:revive // squirrel's spelling
 	node := s.Tree()
 	env, version := check.Env{Catalog: catalogOf(node), Args: plan.Arguments(s.args)}, ""
 	if env.Catalog != nil {

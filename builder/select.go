@@ -1,10 +1,12 @@
 package builder
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/exprsql/exprsql/columns"
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/isnil"
 )
 
 // A SelectStatement is a SELECT. Each method returns a changed copy.
@@ -12,6 +14,7 @@ type SelectStatement struct {
 	node          expr.Select // but for Where and Having
 	where, having []expr.Expr
 	args          []any
+	mistake       string // the first misuse of a method
 }
 
 // Select starts a statement that returns the given columns, or with none every
@@ -26,7 +29,7 @@ func Select(results ...expr.Term) SelectStatement {
 }
 
 func resultOf(term expr.Term) expr.Result {
-	if named, ok := term.(interface{ Result() expr.Result }); ok {
+	if named, ok := term.(interface{ Result() expr.Result }); ok && !isnil.Value(term) {
 		return named.Result()
 	}
 	return expr.Result{X: tree(term)}
@@ -45,7 +48,8 @@ func Union(selects ...SelectStatement) SelectStatement {
 
 // fail makes the statement one that cannot be rendered.
 func (s SelectStatement) fail(message string) SelectStatement {
-	return s.Where(&expr.Bad{Err: &expr.Error{Path: "select", Message: message, Err: expr.ErrInvalid}})
+	s.mistake = cmp.Or(s.mistake, message)
+	return s
 }
 
 // Distinct drops repeated rows.
@@ -113,6 +117,9 @@ func (s SelectStatement) Bind(args ...any) SelectStatement {
 // Tree returns the statement's tree, which does not hold the arguments of
 // [SelectStatement.Bind].
 func (s SelectStatement) Tree() *expr.Select {
+	if s.mistake != "" {
+		return &expr.Select{Where: &expr.Bad{Err: &expr.Error{Path: "select", Message: s.mistake, Err: expr.ErrInvalid}}}
+	}
 	node := s.node
 	node.Where, node.Having = joined(expr.And, s.where), joined(expr.And, s.having)
 	return &node
@@ -145,7 +152,7 @@ func Subquery[T any](x expr.Of[T], rows SelectStatement) columns.Subquery[T] {
 
 // tree returns the tree of term, or a bad one if term is nil.
 func tree(term expr.Term) expr.Expr {
-	if term == nil {
+	if isnil.Value(term) {
 		return columns.Expr[bool]{}.Tree()
 	}
 	return term.Tree()

@@ -5,6 +5,7 @@ import (
 
 	"github.com/exprsql/exprsql/columns"
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/isnil"
 )
 
 // Join pairs each row so far with the rows of source for which on holds.
@@ -61,7 +62,7 @@ type source struct{ node expr.Source }
 func (s source) Source() expr.Source { return s.node }
 
 func sourceOf(s columns.Source) expr.Source {
-	if s == nil {
+	if isnil.Value(s) {
 		return nil
 	}
 	return s.Source()

@@ -8,6 +8,7 @@ import (
 
 	"github.com/exprsql/exprsql/columns"
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/isnil"
 )
 
 // Null is NULL, in the place of a T.
@@ -36,7 +37,7 @@ func Alias[T any](name string) columns.Expr[T] { return columns.Typed[T](&expr.A
 // statement. Nothing in it is checked or quoted, so its text must never come
 // from a client.
 func Raw[T any](fragment squirrel.Sqlizer) columns.Expr[T] {
-	if fragment == nil {
+	if isnil.Value(fragment) {
 		return columns.Typed[T](nil)
 	}
 	sql, args, err := fragment.ToSql()

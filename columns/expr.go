@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/isnil"
 )
 
 // An Expr is an expression whose values have the Go type T. Its methods compare
@@ -49,7 +50,7 @@ func bad[T any](err error) Expr[T] { return of[T](&expr.Bad{Err: err}) }
 var missing = &expr.Bad{Err: expr.Errorf(expr.Pos{}, expr.ErrInvalid, "an expression is nil or was never set")}
 
 func treeOf(term expr.Term) expr.Expr {
-	if term == nil {
+	if isnil.Value(term) {
 		return missing
 	}
 	return term.Tree()

@@ -2,6 +2,7 @@ package columns
 
 import (
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/isnil"
 	"github.com/exprsql/exprsql/internal/suggest"
 	"github.com/exprsql/exprsql/schema"
 )
@@ -62,7 +63,7 @@ func (t Table) Source() expr.Source {
 
 // qualifier returns what the columns of source are qualified with.
 func qualifier(source Source) (ref expr.TableRef, ok bool) {
-	if source == nil {
+	if isnil.Value(source) {
 		return ref, false
 	}
 	switch s := source.Source().(type) {

@@ -2,9 +2,9 @@ package driver
 
 import (
 	"context"
-	"database/sql/driver"
 	"errors"
-	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/go-sql-driver/mysql"
 	"github.com/hashicorp/golang-lru/v2/simplelru"
@@ -19,23 +19,32 @@ const (
 
 const errTooManyStatements = 1461
 
-// innerStmt is what a wrapped statement must have.
-type innerStmt interface {
-	driver.Stmt
-	driver.StmtExecContext
-	driver.StmtQueryContext
-}
-
 // A statementCache holds the statements that a connection prepared for rendered
 // SQL. It closes one only after preparing another, which shows that no rows are
 // open; so rows need no wrapper to close their statement.
 type statementCache struct {
 	recent *simplelru.LRU[string, innerStmt] // nil until the first
 	bytes  int
+	stale  bool // the session may have changed since they were prepared
 }
 
+// notice has the statements prepared anew if sql may change the session. One
+// keeps the database and the SQL mode that it was prepared in.
+func (c *statementCache) notice(sql string) {
+	if c.recent == nil || c.stale {
+		return
+	}
+	sql = strings.TrimSpace(sql)
+	verb := sql[:min(len(sql), len("SELECT"))]
+	isVerb := func(v string) bool { return strings.EqualFold(v, verb) }
+	c.stale = !slices.ContainsFunc(rowVerbs, isVerb) || strings.Contains(strings.TrimSuffix(sql, ";"), ";")
+}
+
+// rowVerbs start the statements that surely touch only rows.
+var rowVerbs = []string{"SELECT", "INSERT", "UPDATE", "DELETE"}
+
 func (c *statementCache) get(sql string) (innerStmt, bool) {
-	if c.recent == nil {
+	if c.recent == nil || c.stale {
 		return nil, false
 	}
 	return c.recent.Get(sql)
@@ -45,17 +54,17 @@ func (c *statementCache) prepare(ctx context.Context, conn innerConn, sql string
 	if c.recent == nil {
 		c.recent, _ = simplelru.NewLRU(maxStatements, c.evicted) // fails only for a size below 1
 	}
-	prepared, err := conn.PrepareContext(ctx, sql)
+	stmt, err := prepareInner(ctx, conn, sql)
 	if refusal, ok := errors.AsType[*mysql.MySQLError](err); ok && refusal.Number == errTooManyStatements && c.recent.Len() > 0 {
 		c.recent.Purge()
-		prepared, err = conn.PrepareContext(ctx, sql)
+		stmt, err = prepareInner(ctx, conn, sql)
 	}
 	if err != nil {
 		return nil, err
 	}
-	stmt, ok := prepared.(innerStmt)
-	if !ok {
-		return nil, errors.Join(fmt.Errorf("the inner driver's %T does not take contexts", prepared), prepared.Close())
+	if c.stale {
+		c.recent.Purge()
+		c.stale = false
 	}
 	c.bytes += len(sql)
 	c.recent.Add(sql, stmt)

@@ -3,8 +3,7 @@ package driver
 import (
 	"cmp"
 	"context"
-	"database/sql/driver"
-	"errors"
+	"fmt"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/check"
@@ -71,7 +70,7 @@ func (c *Connector) parse(ctx context.Context, query string) (expr.Statement, er
 	if r.from != "" || r.where != "" {
 		return nil, errNotBare
 	}
-	return nil, nil //nolint:nilnil // SQL has no tree
+	return nil, nil
 }
 
 // plan compiles stmt with the catalog, the server and what ctx says.
@@ -85,11 +84,20 @@ func (c *Connector) plan(ctx context.Context, stmt expr.Statement, env check.Env
 		return plan.Plan{}, err
 	}
 	env.Catalog, env.Now = c.catalog.Load(), r.now
-	return plan.Compile(stmt, env, *c.version.Load())
+	p, err := plan.Compile(stmt, env, *c.version.Load())
+	if bare, ok := stmt.(*expr.Bare); ok && err != nil && r.where != "" {
+		// A path does not tell which of the two texts it is in.
+		if _, alone := check.Statement(&expr.Bare{X: bare.X, From: bare.From}, env); alone == nil || alone.Error() != err.Error() {
+			err = inCondition(err)
+		}
+	}
+	return p, err
 }
 
+func inCondition(err error) error { return fmt.Errorf("in the where condition: %w", err) }
+
 // applyRows returns stmt with the table and the condition of [WithRows].
-func (r request) applyRows(stmt expr.Statement) (expr.Statement, error) {
+func (r request) applyRows(stmt expr.Statement) (_ expr.Statement, err error) {
 	if r.from == "" && r.where == "" {
 		return stmt, nil
 	}
@@ -102,14 +110,9 @@ func (r request) applyRows(stmt expr.Statement) (expr.Statement, error) {
 		bare.From = &expr.Table{Ref: expr.TableRef{Name: r.from}}
 	}
 	if r.where != "" {
-		where, err := xina.ParseExpr(r.where)
-		if located, ok := errors.AsType[*expr.Error](err); ok {
-			located.Message += " (in the condition beside the query)"
+		if bare.Where, err = xina.ParseExpr(r.where); err != nil {
+			return nil, inCondition(err)
 		}
-		if err != nil {
-			return nil, err
-		}
-		bare.Where = where
 	}
 	return bare, nil
 }
@@ -124,14 +127,4 @@ func namesTable(stmt expr.Statement) bool {
 		return !found
 	})
 	return found
-}
-
-// bind compiles stmt with the caller's arguments, and returns those for the inner driver.
-func (c *conn) bind(ctx context.Context, stmt expr.Statement, args []driver.NamedValue) (plan.Plan, []driver.NamedValue, error) {
-	p, err := c.connector.plan(ctx, stmt, check.Env{Args: args})
-	if err != nil {
-		return p, nil, err
-	}
-	bound, err := c.convert(plan.Arguments(p.Args))
-	return p, bound, err
 }

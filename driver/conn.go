@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql/driver"
 	"errors"
-	"fmt"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/check"
@@ -59,6 +58,7 @@ func dispatch[R any](
 	if args, err = c.convert(args); err != nil {
 		return result, err
 	}
+	c.prepared.notice(query)
 	return runSQL(ctx, query, args) // its ErrSkip has database/sql prepare the text
 }
 
@@ -107,39 +107,12 @@ func (c *conn) PrepareContext(ctx context.Context, query string) (driver.Stmt, e
 		return nil, err
 	}
 	if tree == nil {
-		return c.inner.PrepareContext(ctx, query)
+		return c.prepareSQL(ctx, query)
 	}
 	if _, err := c.connector.plan(ctx, tree, check.Env{Unbound: true}); err != nil {
 		return nil, err
 	}
 	return &stmt{c, tree}, nil
-}
-
-// CheckNamedValue lets every argument through as it is. It cannot see the query,
-// and a tree takes what SQL does not: lists, and decimals that stay numbers.
-func (c *conn) CheckNamedValue(*driver.NamedValue) error { return nil }
-
-// convert does to args, in place, what database/sql would for the inner driver.
-func (c *conn) convert(args []driver.NamedValue) ([]driver.NamedValue, error) {
-	checker, _ := c.inner.(driver.NamedValueChecker)
-	kept := args[:0]
-	for _, arg := range args {
-		kept = append(kept, arg)
-		last, err := &kept[len(kept)-1], driver.ErrSkip
-		last.Ordinal = len(kept)
-		if checker != nil {
-			err = checker.CheckNamedValue(last)
-		}
-		if errors.Is(err, driver.ErrSkip) {
-			last.Value, err = driver.DefaultParameterConverter.ConvertValue(arg.Value)
-		}
-		if errors.Is(err, driver.ErrRemoveArgument) {
-			kept = kept[:len(kept)-1]
-		} else if err != nil {
-			return nil, fmt.Errorf("sql: converting argument $%d type: %w", arg.Ordinal, err)
-		}
-	}
-	return kept, nil
 }
 
 func (c *conn) Prepare(query string) (driver.Stmt, error) {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"sync/atomic"
 
 	"github.com/exprsql/exprsql/expr"
@@ -121,17 +122,14 @@ func (c *Connector) learn(ctx context.Context, needSchema func() bool) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
+	if c.version.Load() != nil && !needSchema() {
+		return nil // another caller was first
+	}
 	db := sql.OpenDB(struct{ driver.Connector }{c.inner}) // hides its Close
 	defer db.Close()
-	if c.version.Load() == nil {
-		version, err := readVersion(ctx, db)
-		if err != nil {
-			return err
-		}
-		c.version.Store(&version)
-	}
-	if !needSchema() {
-		return nil
+	db.SetMaxOpenConns(1)
+	if err := c.readSession(ctx, db); err != nil || !needSchema() {
+		return err
 	}
 	catalog, err := schema.Introspect(ctx, db)
 	if err == nil {
@@ -144,13 +142,19 @@ func (c *Connector) learn(ctx context.Context, needSchema func() bool) error {
 // name written in UTF-8 could end its own quotes.
 var unsafeCharsets = []string{"big5", "cp932", "euckr", "gb18030", "gbk", "sjis"}
 
-func readVersion(ctx context.Context, db *sql.DB) (string, error) {
+// readSession learns the server's version, and has db's one connection send names in UTF-8.
+func (c *Connector) readSession(ctx context.Context, db *sql.DB) error {
 	var version, charset string
 	if err := db.QueryRowContext(ctx, "SELECT VERSION(), @@character_set_client").Scan(&version, &charset); err != nil {
-		return "", err
+		return err
 	}
 	if slices.Contains(unsafeCharsets, charset) {
-		return "", fmt.Errorf("queries are written in UTF-8, which a connection in %s misreads; use charset=utf8mb4", charset)
+		return fmt.Errorf("queries are written in UTF-8, which a connection in %s misreads; use charset=utf8mb4", charset)
 	}
-	return version, nil
+	c.version.Store(&version)
+	if strings.HasPrefix(charset, "utf8") {
+		return nil
+	}
+	_, err := db.ExecContext(ctx, "SET NAMES utf8mb4")
+	return err
 }

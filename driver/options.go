@@ -70,7 +70,7 @@ func WithRows(ctx context.Context, from, where string) context.Context {
 }
 
 // WithNow returns a context in which NOW, CURDATE and the other functions of
-// the clock give now. It has no bearing on plain SQL.
+// the clock give now. It bears on query text, not on plain SQL or a builder's.
 func WithNow(ctx context.Context, now time.Time) context.Context {
 	r := requestOf(ctx)
 	r.now = now

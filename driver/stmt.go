@@ -3,9 +3,30 @@ package driver
 import (
 	"context"
 	"database/sql/driver"
+	"errors"
+	"fmt"
 
 	"github.com/exprsql/exprsql/expr"
 )
+
+// innerStmt is what a wrapped statement must have.
+type innerStmt interface {
+	driver.Stmt
+	driver.StmtExecContext
+	driver.StmtQueryContext
+}
+
+func prepareInner(ctx context.Context, conn innerConn, sql string) (innerStmt, error) {
+	prepared, err := conn.PrepareContext(ctx, sql)
+	if err != nil {
+		return nil, err
+	}
+	stmt, ok := prepared.(innerStmt)
+	if !ok {
+		return nil, errors.Join(fmt.Errorf("the inner driver's %T does not take contexts", prepared), prepared.Close())
+	}
+	return stmt, nil
+}
 
 // A stmt is a prepared query. It keeps only the tree: the SQL depends on the
 // types of the arguments and on the context of each run.

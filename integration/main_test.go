@@ -122,10 +122,3 @@ func connectorOf(t *testing.T, db *sql.DB) *driver.Connector {
 	}
 	return connector
 }
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}

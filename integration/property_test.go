@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/exprsql/exprsql/integration/mysqltest"
+	"github.com/exprsql/exprsql/internal/fixture"
 )
 
 var (
@@ -42,7 +43,7 @@ func numbers(spellings ...string) []twin {
 func texts(values ...string) []twin {
 	var list []twin
 	for _, s := range values {
-		list = append(list, twin{string(must(json.Marshal(s))), "'" + strings.NewReplacer(`'`, `''`, `\`, `\\`).Replace(s) + "'"})
+		list = append(list, twin{string(fixture.Must(json.Marshal(s))), "'" + strings.NewReplacer(`'`, `''`, `\`, `\\`).Replace(s) + "'"})
 	}
 	return list
 }
@@ -71,7 +72,8 @@ var (
 
 // signatures gives, for every function, what its result and its arguments are:
 // n a number, i a small integer, s text, t a date, c a time of day, j JSON,
-// p a JSON path, f a date format, z a time zone, o "one" or "all", x anything.
+// p a JSON path, f a date format, z a time zone, o "one" or "all", m a month,
+// d a date or time as a number, x anything.
 var signatures = map[string]string{
 	"x:xx": "ifnull nullif coalesce greatest least", "x:xxx": "if coalesce greatest least",
 	"n:": "pi", "n:nnn": "interval",
@@ -116,7 +118,7 @@ func (g *generator) leaf(kind byte) twin {
 	leaves, ok := map[byte][]twin{
 		'n': numberLeaves, 'i': smallLeaves, 's': textLeaves, 't': timeLeaves, 'c': clockLeaves, 'j': jsonLeaves,
 		'p': texts("$.a", "$[0]", "$.a[1]"), 'f': texts("%Y-%m-%d", "%Y-%m-%d %H:%i:%s"), 'z': texts("+00:00", "-03:30"),
-		'o': texts("one", "all"), 'm': numbers("202402", "199912"),
+		'o': texts("one", "all"), 'm': numbers("202402", "199912"), 'd': numbers("20240229", "20240101000000", "130509"),
 	}[kind]
 	if !ok {
 		leaves = pick(g, numberLeaves, numberLeaves, textLeaves, textLeaves, timeLeaves, otherLeaves)
@@ -151,7 +153,7 @@ func (g *generator) tree(kind byte, depth int) twin {
 			}
 		}
 	}
-	same := pick(g, "n", "n", "n", "s", "t")
+	same := pick(g, "n", "n", "n", "n", "s", "t", "c")
 	switch op := pick(g, "+", "-", "*", "/", "%%", "+", "-", "*", "/", "and", "or", "&", "|", "<<", ">>"); g.IntN(12) {
 	case 0, 1, 2:
 		return g.combine(depth, "nn", `{"$`+op+`":[%s,%s]}`, "%s "+op+" %s")
@@ -159,7 +161,7 @@ func (g *generator) tree(kind byte, depth int) twin {
 		return g.combine(depth, "nnn", `{"$`+op+`":[%s,%s,%s]}`, "(%s "+op+" %s) "+op+" %s")
 	case 4, 5:
 		op = pick(g, "=", "!=", "<", "<=", ">", ">=", "<=>")
-		return g.combine(depth, pick(g, same+same, same+same, "ns", "sn"), `{"$`+op+`":[%s,%s]}`, "%s "+op+" %s")
+		return g.combine(depth, pick(g, same+same, same+same, "ns", "sn", "td", "dc"), `{"$`+op+`":[%s,%s]}`, "%s "+op+" %s")
 	case 6:
 		op = pick(g, "not", "-", "~")
 		return g.combine(depth, "n", `{"$`+op+`":%s}`, op+" %s")

@@ -2,6 +2,7 @@ package integration
 
 import (
 	"database/sql"
+	"encoding/json"
 	"fmt"
 	"strconv"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"github.com/exprsql/exprsql/driver"
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/integration/mysqltest"
+	"github.com/exprsql/exprsql/internal/fixture"
 )
 
 // These tests cover the places where putting "?" for each literal goes wrong.
@@ -46,6 +48,7 @@ func TestLiteralsKeepTheirMeaning(t *testing.T) {
 		{"float of seconds", `{"$$microsecond":[{"$$from_unixtime":[25e-2]}]}`, "250000"},
 		{"constant order", `{"columns":[{"e":{"$col":"books.id"}},{"e":{"$col":"books.pages"}}],"from":"books",
 			"order":[{"e":2},{"e":{"$col":"books.id"},"order":"desc"}],"limit":3}`, "6,249; 5,138; 4,112"},
+		{"constant that looks like a position", `{"columns":[{"e":{"$alias":"id"}}],"from":"authors","order":[{"e":{"$-":true}},{"e":{"$alias":"id"}}],"limit":1}`, "1"},
 		{"constant group", `{"columns":[{"e":{"type":"count_rows"}}],"from":"books","group":[1]}`, "6"},
 		{"offset alone", `{"columns":[{"e":{"$alias":"id"}}],"from":"books","order":[{"e":{"$alias":"id"}}],"offset":4}`, "5; 6"},
 	})
@@ -59,6 +62,10 @@ func TestGrouping(t *testing.T) {
 			"0,3; 1,2; 2,1"},
 		{"key inside a column, having and order", `{"columns":[{"e":{"$*":[` + band + `,200]}}],"from":"books","group":[` + band + `],
 			"having":{"$>":[` + band + `,0]},"order":[{"e":{"$-":` + band + `}}]}`, "400; 200"},
+		{"key at the start of a chain", `{"columns":[{"e":{"$*":[{"$*":[{"$col":"books.pages"},10]},2]}}],"from":"books","where":{"$=":[{"$alias":"id"},1]},
+			"group":[{"$*":[{"$col":"books.pages"},10]}]}`, "9480"},
+		{"column fixed by the key of a derived table", `{"columns":[{"e":{"$alias":"name"}}],"from":{"type":"select","select":{"from":"authors"}},
+			"group":[{"$alias":"id"}],"having":{"$alias":"living"}}`, "Tawada"},
 		{"column fixed by the primary key", `{"columns":[{"e":{"$col":"authors.name"}},` + count + `],
 			"from":{"type":"join","op":"inner","s1":"authors","s2":"books","constraint":{"type":"on","e":{"$=":[{"$col":"authors.id"},{"$col":"books.author_id"}]}}},
 			"group":[{"$col":"books.author_id"}],"having":{"$col":"authors.living"}}`, "Tawada,1"},
@@ -71,8 +78,8 @@ func TestGrouping(t *testing.T) {
 			"having":{"$exists":{"from":"authors","where":{"$=":[{"$col":"authors.id"},{"$$count":[{"$col":"books.id"}]}]}}},"order":[{"e":{"$alias":"author_id"}}]}`,
 			"null; 1; 2; 3"},
 		{"long concatenation", `{"$$length":[{"type":"group_concat","args":[{"$$repeat":[{"$$left":[{"$col":"books.title"},1]},200000]}]}]}`, "1200005"},
-		{"odd separator", `{"type":"group_concat","args":[{"$col":"authors.id"}],"order":[{"e":{"$col":"authors.id"},"order":"desc"}],"separator":"\\é'"}`,
-			`4\é'3\é'2\é'1`},
+		{"odd separator", `{"type":"group_concat","args":[{"$col":"authors.id"}],"order":[{"e":{"$col":"authors.id"},"order":"desc"}],"separator":"\\'"}`,
+			`4\'3\'2\'1`},
 	})
 }
 
@@ -82,6 +89,9 @@ func TestAliases(t *testing.T) {
 		{"the column in where, the alias in order", `{"columns":[{"e":{"$-":{"$alias":"id"}},"alias":"id"}],"from":"books",
 			"where":{"$>":[{"$alias":"id"},4]},"order":[{"e":{"$alias":"id"}}]}`, "-6; -5"},
 		{"in a later column", `{"columns":[{"e":2,"alias":"a"},{"e":{"$*":[{"$alias":"a"},{"$alias":"A"}]}}]}`, "2,4"},
+		{"the column in another column", `{"columns":[{"e":{"$alias":"id"},"alias":"name"},{"e":{"$alias":"name"},"alias":"id"}],"from":"authors","where":{"$alias":"living"}}`,
+			"3,Tawada"},
+		{"before the column that names the table", `{"$+":[{"$alias":"id"},{"$col":"authors.id"}]}`, "2; 4; 6; 8"},
 		{"the column inside an aggregate", `{"columns":[{"e":{"$$sum":[{"$alias":"pages"}]},"alias":"pages"},{"e":{"$$max":[{"$alias":"pages"}]}}],"from":"books"}`,
 			"1382,474"},
 		{"carried into a subquery on the same table", `{"columns":[{"e":{"$+":[{"$col":"books.id"},1]},"alias":"next"}],"from":"books",
@@ -124,6 +134,8 @@ func TestSubqueries(t *testing.T) {
 		{"exists past the distinct rows", `{"$exists":{"distinct":true,"columns":[` + pages + `],"from":"books","offset":5}}`, "0"},
 		{"exists with no rows allowed", `{"$exists":{"from":"books","limit":0}}`, "0"},
 		{"exists, correlated, with an offset", ids(`{"$exists":` + byAuthor("id", `"offset":1`) + `}`), "1; 2; 3"},
+		{"exists over a correlated union", ids(`{"$exists":{"union":[{"where":{"$=":[{"$col":"books.id"},2]}},{"where":{"$=":[{"$col":"books.id"},5]}}]}}`), "2; 5"},
+		{"exists past the rows of a union", `{"$exists":{"union":[{},{}],"offset":1}}`, "0"},
 		{"exists over an aggregate", `{"$exists":{"columns":[{"e":{"type":"count_rows"}}],"from":"books","where":false}}`, "1"},
 		{"each part of a union keeps its limit", `{"union":[{"columns":[` + id + `],"from":"books",` + longest + `,"limit":1},
 			{"columns":[` + id + `],"from":"books","order":[` + pages + `],"limit":2}],"order":[{"e":{"$alias":"id"},"order":"desc"}]}`, "5; 4; 1"},
@@ -175,6 +187,7 @@ func TestJSONComparesByValue(t *testing.T) {
 		{"with text", ids(`{"$=":[{"$col":"books.facts"},"play"]}`), "4"},
 		{"with its own spelling", ids(`{"$=":[{"$col":"books.facts"},"\"play\""]}`), ""},
 		{"in any order of keys", ids(`{"$=":[{"$col":"books.facts"},{"$$json_object":["parts",3,"lang","en"]}]}`), "1"},
+		{"in a list", ids(`{"$in":[{"$col":"books.facts"},["work","play"]]}`), "4"},
 		{"not equal", ids(`{"$!=":[{"$$json_extract":[{"$col":"books.facts"},"$.parts"]},3]}`), "2"},
 	})
 }
@@ -221,6 +234,7 @@ func TestLargeQueries(t *testing.T) {
 			t.Run(a.name, func(t *testing.T) { wantRows(t.Context(), t, db, a.query, a.want) })
 		}
 		wantRefusal(t, db, nested(2000, `{"$not":`, "1", `}`), expr.ErrLimit)
+		wantRefusal(t, db, `{"$+":[1e16,`+repeated(2000, id)+`]}`, expr.ErrLimit) // in blocks it would round differently
 		wantRefusal(t, db, `{"$/":[`+repeated(2000, id)+`]}`, expr.ErrLimit)
 		wantRefusal(t, db, nested(70, `{"$select":{"columns":[{"e":`, "7", `}]}}`), expr.ErrLimit)
 	})
@@ -237,6 +251,8 @@ func TestArgumentsKeepTheirMeaning(t *testing.T) {
 			wantRows(ctx, t, db, `{"$=":[{"$+":[`+one+`,`+two+`]},`+three+`]}`, "1", 0.1, 0.2, 0.3)
 			wantRows(ctx, t, db, `{"$-":[`+one+`,1]}`, "18446744073709551614", uint64(1<<64-1))
 			wantRows(ctx, t, db, `{"$+":[`+one+`,0.01]}`, "12345678901234567.90", decimal.RequireFromString("12345678901234567.89"))
+			wantRows(ctx, t, db, `{"$*":[`+one+`,`+one+`]}`, "100000000000000000000", 1e10)
+			wantRows(ctx, t, db, ids(`{"$=":[{"$col":"books.facts"},`+one+`]}`), "1", json.RawMessage(`{"parts":3,"lang":"en"}`))
 			wantRows(ctx, t, db, `{"$$hex":[`+one+`]}`, "00FF5C", []byte{0, 255, '\\'})
 			wantRows(ctx, t, db, ids(`{"$is":[{"$col":"books.price"},`+one+`]}`), "3", (*string)(nil))
 			wantRows(ctx, t, db, ids(`{"$in":[{"$col":"books.id"},{"$param":"ids"}]}`), "2; 5", sql.Named("ids", []int{5, 2, 9}))
@@ -270,6 +286,40 @@ func TestInstants(t *testing.T) {
 	})
 }
 
+func TestColumnsOfOtherTypes(t *testing.T) {
+	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
+		d.Exec(`CREATE TABLE t (id INT PRIMARY KEY, clock TIME(3), at DATETIME, y YEAR, size ENUM('s', 'm'), f FLOAT, doc JSON, old VARCHAR(4) CHARACTER SET latin1);
+			INSERT INTO t VALUES (1, '12:00', '2024-01-01', 2024, 's', 0.1, '{"a": [5]}', 'ä'), (2, '08:00', '2024-02-29', 1999, 'm', 2, '{}', 'ö')`)
+		db := d.Open("exprsql", "")
+		for query, want := range map[string]string{
+			`{"$=":[{"$col":"t.clock"},{"$lt":"12"}]}`:                             "1; 0",
+			`{"$>":[{"$col":"t.clock"},"9:00"]}`:                                   "1; 0",
+			`{"$in":["12:00:00",{"columns":{"e":{"$col":"t.clock"}},"from":"t"}]}`: "1",
+			`{"$>=":[{"$col":"t.at"},20240201]}`:                                   "0; 1",
+			`{"$=":[{"$col":"t.y"},24]}`:                                           "1; 0",
+			`{"columns":{"e":{"$alias":"id"}},"from":"t","group":[{"$alias":"id"}],"having":{"$=":[{"$alias":"size"},2]}}`: "2",
+			`{"type":"search","database":"t","search":"f","op":"=","value":"0.1"}`:                                         "1; 0",
+			`{"type":"search","database":"t","search":"doc","json":"a[0]","op":"=","value":"5"}`:                           "1; null",
+			`{"type":"group_concat","args":[{"$col":"t.old"}],"order":[{"e":{"$alias":"id"}}],"separator":"é\n"}`:          "äé\nö",
+		} {
+			wantRows(t.Context(), t, db, query, want)
+		}
+	})
+}
+
+func TestEveryCollationIsKnown(t *testing.T) {
+	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
+		db := d.Open("exprsql", "")
+		names := fixture.Must(text(db.QueryContext(t.Context(), "SELECT collation_name FROM information_schema.collations")))
+		for name := range strings.SplitSeq(names, "; ") {
+			if _, err := connectorOf(t, db).Compile(t.Context(), `{"type":"collate","e":"a","collation":"`+name+`"}`); err != nil {
+				t.Error(err)
+			}
+		}
+		wantRefusal(t, db, `{"type":"collate","e":"a","collation":"utf8mb4_genral_ci"}`, expr.ErrUnknownName)
+	})
+}
+
 func TestComparisonsUseIndexes(t *testing.T) {
 	onLibrary(t, func(t *testing.T, d *mysqltest.Database) {
 		db := d.Open("exprsql", "")
@@ -279,7 +329,7 @@ func TestComparisonsUseIndexes(t *testing.T) {
 			"price":   `{"$=":[{"$col":"books.price"},8.1]}`,
 			"added":   `{"$=":[{"$col":"books.added"},{"$dt":"2025-02"}]}`,
 		} {
-			compiled := must(connectorOf(t, db).Compile(t.Context(), `{"from":"books","where":`+condition+`}`))
+			compiled := fixture.Must(connectorOf(t, db).Compile(t.Context(), `{"from":"books","where":`+condition+`}`))
 			explain := map[mysqltest.Server]string{mysqltest.MySQL: "EXPLAIN FORMAT=TRADITIONAL ", mysqltest.MariaDB: "EXPLAIN "}[d.Server]
 			plan, err := text(db.QueryContext(t.Context(), explain+compiled.SQL, compiled.Args...))
 			if err != nil || !strings.Contains(plan, ","+key+","+key+",") {

@@ -77,7 +77,10 @@ var nativeTypes = func() map[string]expr.Type {
 var (
 	// bracketless matches int4, utf8string32 and instant_us.
 	bracketless = regexp.MustCompile(`^(int|float|(?:utf8|ascii)v?string)(\d+)$|^(instant|duration)_(\w+)$`)
-	idType      = regexp.MustCompile(`^[a-z_]+_id$`)
+	// Without the prefix, a server's type must be well formed and not look like one of XINA's.
+	nativeSpelling = regexp.MustCompile(`(?s)^\w+(\(.+\))?( \w+)*$`)
+	xinaSpelling   = regexp.MustCompile(`^(int|float)\(\d+\)$|^set\([^']`)
+	idType         = regexp.MustCompile(`^[a-z_]+_id$`)
 )
 
 // setType gives c the type that a definition spells as name.
@@ -94,7 +97,7 @@ func (c *Column) setType(name string) error {
 		c.Type, c.SQLType, c.XINAType = s.typ, s.sql, xina
 		return nil
 	}
-	if typ, ok := nativeType(name); ok && (!strings.HasPrefix(xina, "set(") || strings.Contains(xina, "'")) {
+	if typ, ok := nativeType(name); ok && nativeSpelling.MatchString(name) && !xinaSpelling.MatchString(xina) {
 		c.Type, c.SQLType = typ, name
 		return nil
 	}

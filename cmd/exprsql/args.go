@@ -45,7 +45,7 @@ func arguments(positional, named []string) ([]any, error) {
 }
 
 // argument reads one value: a XINA literal, or a list of them if one is allowed.
-// Any other JSON stands for its own text.
+// Any other JSON is a JSON value.
 func argument(text []byte, allowList bool) (any, error) {
 	if !json.Valid(text) {
 		return nil, fmt.Errorf(`%.80q is not JSON; text needs its double quotes, as in '"paid"'`, text)
@@ -66,13 +66,14 @@ func argument(text []byte, allowList bool) (any, error) {
 	if literal, ok := e.(*expr.Literal); ok {
 		return literal.Value, nil
 	}
-	if text[0] != '[' && text[0] != '{' || temporalLiteral.Match(text) {
+	if text[0] != '[' && text[0] != '{' || literalForm.Match(text) {
 		return nil, err
 	}
 	return json.RawMessage(text), nil
 }
 
-var temporalLiteral = regexp.MustCompile(`^\{\s*"\$(dt|ldt|ld|lt)"`)
+// literalForm matches an object that is meant as a XINA literal.
+var literalForm = regexp.MustCompile(`(?i)^\{\s*("\$(dt|ldt|ld|lt)"|"type"\s*:\s*"(number|string|bytes|date_?time|local\w+|l?dt|l[dt])")`)
 
 // forSQL converts arguments for the placeholders of plain SQL.
 func forSQL(args []any) ([]any, error) {

@@ -97,5 +97,5 @@ func (p printer) results(ctx context.Context, conn *sql.Conn, r request) (printe
 		}
 		printed = true
 	}
-	return printed, errors.Join(rows.Err(), rows.Close()) //nolint:sqlclosecheck // a deferred Close would read them all
+	return printed, errors.Join(rows.Err(), rows.Close())
 }

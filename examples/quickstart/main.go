@@ -9,6 +9,7 @@ import (
 	"database/sql"
 	"flag"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
 	"syscall"
@@ -27,7 +28,7 @@ func main() {
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	err := withShop(ctx, os.Getenv("EXPRSQL_DSN"), func(s shop) error {
-		if err := demo(ctx, s.dsn); err != nil || !*serve {
+		if err := demo(ctx, os.Stdout, s.dsn); err != nil || !*serve {
 			return err
 		}
 		fmt.Printf("\nThe shop is up until you press Ctrl-C. In another terminal, try:\n\n"+
@@ -42,20 +43,20 @@ func main() {
 	}
 }
 
-func demo(ctx context.Context, dsn string) error {
+func demo(ctx context.Context, w io.Writer, dsn string) error {
 	db, err := sql.Open("exprsql", dsn)
 	if err != nil {
 		return err
 	}
 	defer db.Close()
-	if err := typedQuery(ctx, db); err != nil {
+	if err := typedQuery(ctx, w, db); err != nil {
 		return err
 	}
-	return jsonQuery(ctx, db)
+	return jsonQuery(ctx, w, db)
 }
 
 // typedQuery builds a report in Go, with a client's filter as one more condition.
-func typedQuery(ctx context.Context, db *sql.DB) error {
+func typedQuery(ctx context.Context, w io.Writer, db *sql.DB) error {
 	catalog, err := schema.Introspect(ctx, db)
 	if err != nil {
 		return err
@@ -84,12 +85,16 @@ func typedQuery(ctx context.Context, db *sql.DB) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("A typed query, with a client's filter\n\n  %s\n  %v\n\n", query, args)
-	return printRows(q.Query(ctx, db))
+	fmt.Fprintf(w, "A typed query, with a client's filter\n\n  %s\n  %v\n\n", query, args)
+	rows, err := q.Query(ctx, db)
+	if err != nil {
+		return err
+	}
+	return printRows(w, rows)
 }
 
 // jsonQuery sends JSON as query text.
-func jsonQuery(ctx context.Context, db *sql.DB) error {
+func jsonQuery(ctx context.Context, w io.Writer, db *sql.DB) error {
 	const query = `{"from": "orders", "where": {"$>": [{"$col": "orders.total"}, {"$param": "min"}]}}`
 	least := sql.Named("min", 100)
 
@@ -98,6 +103,10 @@ func jsonQuery(ctx context.Context, db *sql.DB) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("\nA JSON query through database/sql\n\n  %s\n\n  %s\n  %v\n\n", query, compiled.SQL, compiled.Args)
-	return printRows(db.QueryContext(ctx, query, least))
+	fmt.Fprintf(w, "\nA JSON query through database/sql\n\n  %s\n\n  %s\n  %v\n\n", query, compiled.SQL, compiled.Args)
+	rows, err := db.QueryContext(ctx, query, least)
+	if err != nil {
+		return err
+	}
+	return printRows(w, rows)
 }

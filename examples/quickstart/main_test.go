@@ -1,14 +1,18 @@
 package main
 
 import (
-	"context"
-	"fmt"
+	"strings"
+	"testing"
 )
 
-func Example() {
-	ctx := context.Background()
-	if err := withShop(ctx, "", func(s shop) error { return demo(ctx, s.dsn) }); err != nil {
-		fmt.Println(err)
+func TestDemo(t *testing.T) {
+	var out strings.Builder
+	if err := withShop(t.Context(), "", func(s shop) error { return demo(t.Context(), &out, s.dsn) }); err != nil {
+		t.Fatal(err)
 	}
-	// Output:
+	for _, want := range []string{"GROUP BY `customers`.`name`", "Harbour Bakery  220.3", "`orders`.`total` > ?", "410.75"} {
+		if !strings.Contains(out.String(), want) {
+			t.Errorf("the output lacks %q:\n%s", want, out.String())
+		}
+	}
 }

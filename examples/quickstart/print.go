@@ -3,21 +3,18 @@ package main
 import (
 	"database/sql"
 	"fmt"
-	"os"
+	"io"
 	"strings"
 	"text/tabwriter"
 )
 
-func printRows(rows *sql.Rows, err error) error {
-	if err != nil {
-		return err
-	}
+func printRows(w io.Writer, rows *sql.Rows) error {
 	defer rows.Close()
 	cells, err := rows.Columns()
 	if err != nil {
 		return err
 	}
-	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "  "+strings.Join(cells, "\t"))
 
 	cells = make([]string, len(cells))

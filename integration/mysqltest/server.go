@@ -75,7 +75,7 @@ func findEngine(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	defer provider.Close()
+	defer func() { err = errors.Join(err, provider.Close()) }()
 	engine, err := provider.Client().Info(ctx, client.InfoOptions{})
 	if err != nil {
 		return err

@@ -50,7 +50,7 @@ func (c *checker) groupConcat(e *expr.GroupConcat) *ir.Node {
 		n.Args = append(n.Args, c.aggregated(arg))
 	}
 	for _, o := range e.Order {
-		if x := c.aggregated(o.X); x.Kind != ir.Literal {
+		if x := c.aggregated(o.X); !x.Constant() {
 			n.Args = append(n.Args, c.node(ir.Node{Kind: ir.SortKey, Pos: x.Pos, Desc: o.Desc, Args: []*ir.Node{x}}))
 		}
 	}

@@ -18,12 +18,19 @@ func (c *checker) binary(e *expr.Binary) *ir.Node {
 	case len(e.Operands) == 2:
 		return c.compare(e.Pos, e.Op, c.expr(e.Operands[0]), c.expr(e.Operands[1]))
 	}
-	operands := c.exprs(e.Operands)
+	return c.compareEach(e.Pos, e.Op, expr.And, c.exprs(e.Operands))
+}
+
+// compareEach compares the first operand with each of the others, and joins the results.
+func (c *checker) compareEach(pos expr.Pos, op, join expr.Op, operands []*ir.Node) *ir.Node {
 	tests := operands[1:]
 	for i, other := range tests {
-		tests[i] = c.compare(e.Pos, e.Op, operands[0], other)
+		tests[i] = c.compare(pos, op, operands[0], other)
 	}
-	return c.infix(e.Pos, expr.And, tests...)
+	if len(tests) == 1 {
+		return tests[0]
+	}
+	return c.infix(pos, join, tests...)
 }
 
 func (c *checker) infix(pos expr.Pos, op expr.Op, args ...*ir.Node) *ir.Node {
@@ -94,16 +101,24 @@ func commutes(op expr.Op) bool {
 }
 
 // chain applies op to links from left to right. A server recurses once for each
-// link of arithmetic, so a chain too long for that is summed in blocks.
+// link of arithmetic, so a long chain is taken in blocks if that cannot change
+// a digit of the result.
 func (c *checker) chain(pos expr.Pos, op expr.Op, links []*ir.Node) *ir.Node {
 	const longest, block = 256, 32
 	if c.err != nil {
 		return &ir.Node{}
 	}
-	if len(links) > longest && op == expr.Sub {
+	rounds := func(n *ir.Node) bool {
+		t := numeric(n.Type)
+		return n.Type != expr.Null && (!isExact(t) || t == expr.Decimal && op == expr.Mul)
+	}
+	if len(links) <= longest || slices.ContainsFunc(links, rounds) {
+		return c.infix(pos, op, links...)
+	}
+	if op == expr.Sub {
 		return c.infix(pos, op, links[0], c.chain(pos, expr.Add, links[1:]))
 	}
-	if len(links) > longest && commutes(op) {
+	if commutes(op) {
 		for len(links) > block {
 			var blocks []*ir.Node
 			for part := range slices.Chunk(links, block) {

@@ -74,7 +74,7 @@ func (c *checker) operand(f *function, name string, i int, e expr.Expr) *ir.Node
 func (c *checker) resultType(f *function, n *ir.Node) expr.Type {
 	switch f.rule {
 	case ofFirst:
-		c.alignInstants(n.Args)
+		c.align(n.Args)
 		return n.Args[0].Type
 	case ofAny:
 		return c.merge(n.Args)

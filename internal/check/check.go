@@ -15,10 +15,9 @@ import (
 // Limits on a query. They keep the cost of checking bounded, and stay under
 // what overruns a server's stack or passes its own limits.
 const (
-	maxDepth   = 128      // levels of nesting; a chain of one operator is one level
-	maxSelects = 32       // selects within selects
-	maxHeight  = 400      // levels that the server recurses; MariaDB's stack holds about 550
-	maxSize    = 32 << 20 // bytes of SQL and values
+	maxDepth   = 128 // levels of nesting; a chain of one operator is one level
+	maxSelects = 32  // selects within selects
+	maxHeight  = 400 // levels that the server recurses; MariaDB's stack holds about 550
 	maxNodes   = 1 << 20
 	maxTables  = 61   // in one join
 	maxColumns = 4096 // in a result, a grouping or an order
@@ -53,13 +52,21 @@ func Statement(stmt expr.Statement, env Env) (*ir.Query, error) {
 	return c.query, nil
 }
 
-// bare checks an expression as a query. If it has no source, the first table
-// that a column asks for becomes the source and the check starts over.
+// bare checks an expression as a query. Unless it has a source, that is the
+// table of its first column. A column in a subquery counts only if the subquery
+// cannot resolve it, which takes a first check to find out.
 func (c *checker) bare(b *expr.Bare) {
 	s := &expr.Select{Pos: b.Pos, Columns: []expr.Result{{X: b.X}}, Where: b.Where}
 	if b.From != nil {
 		s.From = b.From
 	}
+	expr.Inspect(b, func(n expr.Node) bool {
+		if column, ok := n.(*expr.Column); ok && s.From == nil {
+			s.From = &expr.Table{Pos: column.Pos, Ref: column.Table}
+		}
+		_, subquery := n.(*expr.Select)
+		return s.From == nil && !subquery
+	})
 	c.query.Select = c.selectStmt(s, forBare)
 	if s.From == nil && c.missing != nil {
 		s.From = c.missing
@@ -131,7 +138,7 @@ func (c *checker) node(n ir.Node) *ir.Node {
 }
 
 func (c *checker) checkSize(pos expr.Pos, size int) {
-	if size > maxSize {
-		c.failf(pos, expr.ErrLimit, "the SQL would be larger than %d MiB", maxSize>>20)
+	if size > ir.MaxSize {
+		c.failf(pos, expr.ErrLimit, "the SQL would be larger than %d MiB", ir.MaxSize>>20)
 	}
 }

@@ -10,11 +10,15 @@ import (
 	"github.com/exprsql/exprsql/internal/suggest"
 )
 
-// collationName matches how every server names its collations. Which of them
-// exist differs between servers and versions, so the server decides that.
-var collationName = regexp.MustCompile(`^(binary|(armscii8|ascii|big5|cp\d+|dec8|eucjpms|euckr|gb18030|gb2312|gbk|` +
-	`geostd8|greek|hebrew|hp8|keybcs2|koi8[ru]|latin\d|macce|macroman|sjis|swe7|tis620|uca\d+|ucs2|ujis|` +
-	`utf16|utf16le|utf32|utf8|utf8mb[34])(_[a-z0-9]{1,16}){0,5}_(bin|ci|cs|ks|w2))$`)
+// collationName matches the words that servers name their collations with.
+// Which combinations exist differs between versions, so the server decides that.
+var collationName = regexp.MustCompile(`^(binary|` +
+	`(armscii8|ascii|big5|cp\d+|dec8|eucjpms|euckr|gb18030|gb2312|gbk|geostd8|greek|hebrew|hp8|keybcs2|koi8[ru]|` +
+	`latin\d|macce|macroman|sjis|swe7|tis620|uca\d+|ucs2|ujis|utf16|utf16le|utf32|utf8|utf8mb[34])` +
+	`(_([a-z]{2}|\d{3,4}|(general|german|mysql|spanish|uca)\d*|unicode|nopad|trad|cyrl|latn|tolower|bulgarian|chinese|` +
+	`croatian|czech|danish|english|esperanto|estonian|hungarian|icelandic|japanese|korean|latvian|lithuanian|myanmar|` +
+	`persian|polish|roman|romanian|sinhala|slovak|slovenian|swedish|thai|turkish|ukrainian|vietnamese)){0,5}` +
+	`_(bin|ci|cs|ks|w2))$`)
 
 var commonCollations = []string{
 	"utf8mb4_bin", "utf8mb4_general_ci", "utf8mb4_unicode_ci", "utf8mb4_unicode_520_ci", "utf8mb4_nopad_bin",

@@ -114,7 +114,7 @@ func (c *checker) never(pos expr.Pos) *ir.Node { return c.literal(pos, expr.Bool
 
 // inline has the literals of a constant written into the statement.
 func inline(n *ir.Node) {
-	if !n.Constant() {
+	if n.Inline || !n.Constant() {
 		return
 	}
 	n.Inline = true
@@ -172,6 +172,9 @@ func (c *checker) in(e *expr.In) *ir.Node {
 	if len(args) == 1 {
 		return c.never(e.Pos)
 	}
+	if args[0].Type == expr.JSON { // IN does not compare JSON as = does
+		return c.compareEach(e.Pos, expr.Eq, expr.Or, args)
+	}
 	return c.node(ir.Node{Kind: ir.In, Type: expr.Bool, Pos: e.Pos, Args: c.comparable(args...)})
 }
 
@@ -193,7 +196,7 @@ func (c *checker) caseExpr(e *expr.Case) *ir.Node {
 		results = append(results, c.literal(e.Pos, expr.Value{}))
 	}
 	if e.Base != nil {
-		c.alignInstants(tests)
+		c.align(tests)
 		n.Kind, n.Args, tests = ir.Switch, []*ir.Node{tests[0]}, tests[1:]
 	}
 	n.Type = c.merge(results)
@@ -220,10 +223,11 @@ func (c *checker) inSelect(e *expr.InSelect) *ir.Node {
 	if isEmpty(s) {
 		return c.never(e.Pos)
 	}
-	if item := s.Outputs[0].X.Type; x.Type == expr.Instant && item.HasDate() {
-		x = c.toDateTime(x, item)
-	} else if x.Type.HasDate() && item == expr.Instant {
+	if item := s.Outputs[0].X; x.Type.HasDate() && item.Type == expr.Instant {
+		// The select's column must stay the one that it groups and sorts by.
 		x = c.node(ir.Node{Kind: ir.Convert, Type: expr.Instant, Pos: x.Pos, Args: []*ir.Node{x}})
+	} else {
+		x = c.comparable(x, item)[0]
 	}
 	return c.node(ir.Node{Kind: ir.InSelect, Type: expr.Bool, Pos: e.Pos, Args: []*ir.Node{x}, Select: s})
 }

@@ -2,6 +2,7 @@ package check
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
@@ -61,7 +62,7 @@ func (g *grouping) perGroup(n *ir.Node) *ir.Node {
 	case g.isKey(n):
 		return g.single(n)
 	case n.Kind != ir.Column:
-		return n.Map(g.perGroup)
+		return g.bracketKey(n).Map(g.perGroup)
 	}
 	if g.byKeys == nil {
 		g.byKeys, g.byConstants = g.determined(false), g.determined(true)
@@ -69,99 +70,31 @@ func (g *grouping) perGroup(n *ir.Node) *ir.Node {
 	switch f := fieldOf(n); {
 	case g.byKeys[f] && g.c.scope.clause != inHaving, g.s.Opaque:
 		return n
-	case g.byConstants[f]:
+	case g.byConstants[f] && isNumbered(n.Column) && len(g.s.Group) > 0:
+		g.s.Group = append(g.s.Group, ir.Term{X: n}) // which splits no group
+		return n
+	case g.byConstants[f] && (!isNumbered(n.Column) || indexOf(g.s.Outputs, n) >= 0):
 		return g.single(n)
 	}
 	return g.c.failf(n.Pos, expr.ErrInvalid, `%.80q can differ within a group; add it to "group" or aggregate it`, n.Column.Name)
 }
 
+// bracketKey restores the brackets around a key that starts the chain n.
+func (g *grouping) bracketKey(n *ir.Node) *ir.Node {
+	for _, key := range g.s.Group {
+		k := len(key.X.Args)
+		if n.Kind == ir.Infix && key.X.Kind == ir.Infix && n.Op == key.X.Op && k < len(n.Args) && slices.EqualFunc(key.X.Args, n.Args[:k], ir.Equal) {
+			return g.c.infix(n.Pos, n.Op, append([]*ir.Node{key.X}, n.Args[k:]...)...)
+		}
+	}
+	return n
+}
+
+// isNumbered reports whether a column's text also has a number, which MIN would lose.
+func isNumbered(c *schema.Column) bool {
+	return strings.HasPrefix(c.SQLType, "enum") || strings.HasPrefix(c.SQLType, "set")
+}
+
 func (g *grouping) single(n *ir.Node) *ir.Node {
 	return g.c.node(ir.Node{Kind: ir.Aggregate, Type: n.Type, Pos: n.Pos, Name: "MIN", Level: g.level, Args: []*ir.Node{n}})
-}
-
-// A dependency says that the value of from fixes that of to. A constant fixes
-// it if from is the zero Field.
-type dependency struct{ from, to ir.Field }
-
-// determined returns the columns that have one value in each group.
-func (g *grouping) determined(byConstants bool) map[ir.Field]bool {
-	known := map[ir.Field]bool{{}: byConstants}
-	for _, key := range g.s.Group {
-		if key.X.Kind == ir.Column {
-			known[fieldOf(key.X)] = true
-		}
-	}
-	dependencies := g.joinDependencies(g.equalities(nil, g.s.Where, g.s.From), g.s.From)
-	for size := 0; size != len(known); {
-		size = len(known)
-		for _, d := range dependencies {
-			if known[d.from] {
-				known[d.to] = true
-			}
-		}
-		for source := range g.s.From.Leaves() {
-			spread(source, known)
-		}
-	}
-	return known
-}
-
-// spread adds to known the columns of source that the known ones determine.
-// The keys of views and derived tables and the inputs of generated columns are
-// not in the catalog, so for them the server has the last word.
-func spread(source *ir.Source, known map[ir.Field]bool) {
-	isKnown := func(c *schema.Column) bool { return known[ir.Field{Source: source, Column: c}] }
-	isKey := func(key []*schema.Column) bool {
-		return len(key) > 0 && !slices.ContainsFunc(key, func(c *schema.Column) bool { return c.Nullable || !isKnown(c) })
-	}
-	some := slices.ContainsFunc(source.Columns, isKnown)
-	var all bool
-	if t := source.Table; t != nil {
-		all = t.View && some || isKey(t.PrimaryKey) || slices.ContainsFunc(t.UniqueKeys, isKey)
-	} else if s := source.Selects[0]; len(source.Selects) == 1 {
-		all = some || s.From == nil || s.Grouped && len(s.Group) == 0
-	}
-	for _, c := range source.Columns {
-		if all || some && c.Generated {
-			known[ir.Field{Source: source, Column: c}] = true
-		}
-	}
-}
-
-func (g *grouping) joinDependencies(list []dependency, join *ir.Source) []dependency {
-	if join == nil || join.Left == nil {
-		return list
-	}
-	filtered := join
-	if join.Join == expr.LeftJoin {
-		filtered = join.Right
-	}
-	return g.joinDependencies(g.joinDependencies(g.equalities(list, join.On, filtered), join.Left), join.Right)
-}
-
-// equalities appends what a condition, which may be nil, says about the columns
-// of the source that it filters.
-func (g *grouping) equalities(list []dependency, condition *ir.Node, filtered *ir.Source) []dependency {
-	if condition == nil || condition.Kind != ir.Infix && condition.Kind != ir.In {
-		return list
-	}
-	if condition.Op == expr.And {
-		for _, part := range condition.Args {
-			list = g.equalities(list, part, filtered)
-		}
-	}
-	if len(condition.Args) != 2 || condition.Op != expr.Eq && condition.Kind != ir.In {
-		return list
-	}
-	for i, to := range condition.Args {
-		if to.Kind != ir.Column || !slices.Contains(slices.Collect(filtered.Leaves()), to.Source) {
-			continue
-		}
-		if from := condition.Args[1-i]; !from.Reads.Has(g.level) && !from.Volatile {
-			list = append(list, dependency{to: fieldOf(to)})
-		} else if from.Kind == ir.Column {
-			list = append(list, dependency{fieldOf(from), fieldOf(to)})
-		}
-	}
-	return list
 }

@@ -122,11 +122,11 @@ func (c *checker) noSource(e *expr.Column, table *schema.Table) {
 		}
 	}
 	switch {
-	case table == nil:
+	case table == nil && c.env.Catalog != nil:
 		c.unknownTable(e.Pos, e.Table, names)
-	case len(names) == 0:
+	case table == nil || len(names) == 0:
 		c.missing = &expr.Table{Pos: e.Pos, Ref: e.Table}
-		c.failf(e.Pos, expr.ErrUnknownName, `%s is not a source here; name it in "from"`, table.Name)
+		c.failf(e.Pos, expr.ErrUnknownName, `%.80q is not a source here; name it in "from"`, e.Table)
 	default:
 		c.missing = &expr.Table{Pos: e.Pos, Ref: e.Table}
 		c.failf(e.Pos, expr.ErrUnknownName, "%s is not among the sources here (%s); join it", table.Name, strings.Join(names, ", "))
@@ -138,7 +138,7 @@ func (c *checker) alias(e *expr.Alias, whole bool) *ir.Node {
 	for s := c.scope; s != nil; s = s.parent {
 		columns, x := find(nil, s.from, e.Name), c.result(s, e)
 		switch {
-		case x != nil && (len(columns) == 0 || s.clause != inWhere && s.fits(x)):
+		case x != nil && (len(columns) == 0 || s.prefersResult(x)):
 			return c.substitute(s, e, x, whole)
 		case len(columns) > 0:
 			return c.only(e.Pos, e.Name, columns)
@@ -171,9 +171,11 @@ func (c *checker) result(s *scope, e *expr.Alias) *ir.Node {
 	return x
 }
 
-// fits reports whether x, a result column of s, can stand where s is being checked.
-func (s *scope) fits(x *ir.Node) bool {
-	return !x.Aggregates.Has(s.level) || s.canAggregate() && s.inAggregate == 0
+// prefersResult reports whether x, a result column of s, wins over a column of a
+// source that has the same name. It does once the result columns are all known,
+// except in where, and unless it is an aggregate where none can stand.
+func (s *scope) prefersResult(x *ir.Node) bool {
+	return s.clause != inColumns && s.clause != inWhere && (!x.Aggregates.Has(s.level) || s.canAggregate() && s.inAggregate == 0)
 }
 
 // substitute returns x, a result column of s, in the place of its alias.

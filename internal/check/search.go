@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -45,6 +46,11 @@ func (c *checker) searchIn(e *expr.Search, x *ir.Node) *ir.Node {
 		if err != nil {
 			return c.failf(e.Pos, expr.ErrInvalid, "cannot search a value of type %s: %v", x.Type, err)
 		}
+		if x.Kind == ir.Column && x.Column.SQLType == "float" { // it holds the nearest value in 32 bits
+			if f, err := strconv.ParseFloat(v.String(), 32); err == nil {
+				v, _ = expr.ValueOf(f)
+			}
+		}
 		exact := e.Exact && x.Type == expr.Text
 		return c.compare(e.Pos, e.Op, c.exactIf(exact, x), c.exactIf(exact, c.literal(e.Pos, v)))
 	default:
@@ -67,16 +73,9 @@ func (c *checker) jsonText(x *ir.Node) *ir.Node {
 // searchJSON searches the value at a path of the document doc. JSON's null is
 // NULL there, and a number is compared as one if the text is one too.
 func (c *checker) searchJSON(e *expr.Search, doc *ir.Node) *ir.Node {
-	path := e.Path
-	switch {
-	case strings.HasPrefix(path, "["):
-		path = "$" + path
-	case !strings.HasPrefix(path, "$"):
-		keys := strings.Split(path, ".")
-		path = "$"
-		for _, key := range keys {
-			path += "." + string(jsontree.AppendString(nil, key))
-		}
+	path, ok := jsonPath(e.Path)
+	if !ok {
+		return c.failf(e.Pos, expr.ErrSyntax, `%.80q is not a path to one JSON value, such as "$.sizes[0]"`, e.Path)
 	}
 	value := c.apply(expr.JSON, "JSON_EXTRACT", doc, c.text(e.Pos, path))
 	kind, text := c.apply(expr.Text, "JSON_TYPE", value), c.jsonText(value)
@@ -101,6 +100,28 @@ func (c *checker) searchJSON(e *expr.Search, doc *ir.Node) *ir.Node {
 	return c.node(ir.Node{Kind: ir.Case, Type: expr.Bool, Pos: e.Pos, Args: []*ir.Node{
 		kindIn("INTEGER", "UNSIGNED INTEGER", "DECIMAL"), as(expr.Decimal), kindIn("DOUBLE"), as(expr.Float), test,
 	}})
+}
+
+var (
+	fullPath  = regexp.MustCompile(`^\$(\.[\pL_$][\pL\d_$]*|\."([^"\\]|\\.)*"|\[(\d+|last)\])*$`)
+	shortStep = regexp.MustCompile(`(?s)^(.*?)((?:\[\d+\])*)$`)
+)
+
+// jsonPath returns path as the server takes it. One that does not start with
+// "$" is keys between dots, which need no quotes, each perhaps with indexes.
+func jsonPath(path string) (string, bool) {
+	if strings.HasPrefix(path, "$") {
+		return path, fullPath.MatchString(path)
+	}
+	full := []byte("$")
+	for step := range strings.SplitSeq(path, ".") {
+		parts := shortStep.FindStringSubmatch(step)
+		if key := parts[1]; key != "" || parts[2] == "" {
+			full = jsontree.AppendString(append(full, '.'), key)
+		}
+		full = append(full, parts[2]...)
+	}
+	return string(full), true
 }
 
 // readAs reads text as a value to compare with one of type t.

@@ -78,7 +78,7 @@ func (c *checker) clauses(s *ir.Select, e *expr.Select, use use) {
 		if !s.Grouped && sc.aggregates > 0 {
 			c.failf(x.Pos, expr.ErrInvalid, "only a select that groups or aggregates can sort by an aggregate")
 		}
-		if x.Kind != ir.Literal { // a constant sorts nothing, and must not be read as a position
+		if !x.Constant() { // a constant sorts nothing, and must not be read as a position
 			s.Order = append(s.Order, ir.Term{X: x, Desc: o.Desc})
 		}
 	}
@@ -208,6 +208,9 @@ func (c *checker) narrow(s *ir.Select, pos expr.Pos, use use) {
 		if s.Offset == nil && !isEmpty(s) {
 			s.Limit = nil
 		}
+	}
+	if use == forExistence && !s.Grouped && s.From != nil && len(s.From.Selects) > 1 {
+		return // a union with all its columns needs no derived table
 	}
 	if s.Distinct && s.Offset != nil {
 		return // all the columns decide which rows are skipped

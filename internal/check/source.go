@@ -59,7 +59,7 @@ func (c *checker) unknownTable(pos expr.Pos, ref expr.TableRef, aliases []string
 		aliases = slices.AppendSeq(aliases, c.env.Catalog.TableNames())
 	}
 	err := suggest.Unknown(pos, ref.Name, slices.Values(aliases), "no table %.80q")
-	if database, part, ok := strings.Cut(ref.Name, "@"); ok && err.Suggestion == "" && c.lookUpTable(expr.TableRef{Name: database}) != nil {
+	if database, part, ok := strings.Cut(ref.Name, "@"); ok && c.lookUpTable(expr.TableRef{Name: database}) != nil {
 		err.Message += ": " + database + " has no " + strconv.Quote(part[:min(len(part), 80)]) + " table"
 	}
 	c.fail(err)

@@ -79,7 +79,7 @@ func common(a, b expr.Type) expr.Type {
 
 // merge prepares values of which any one may be the result, and returns its type.
 func (c *checker) merge(values []*ir.Node) expr.Type {
-	c.alignInstants(values)
+	c.align(values)
 	t := expr.Null
 	for _, v := range values {
 		t = common(t, v.Type)
@@ -92,21 +92,22 @@ func (c *checker) merge(values []*ir.Node) expr.Type {
 	return t
 }
 
-// alignInstants converts the instants among values, if any of the others is a
-// date of the server's own.
-func (c *checker) alignInstants(values []*ir.Node) {
-	native := expr.Null
+// align prepares values that meet, if one is a date or time of the server's own.
+// It converts the instants. It has a constant written in where MySQL reads a
+// literal as a date or time, but would not read a bound value as one.
+func (c *checker) align(values []*ir.Node) {
+	date, clock := expr.Null, false
 	for _, v := range values {
-		if v.Type.HasDate() {
-			native = max(native, v.Type)
+		if clock = clock || v.Type == expr.Time; v.Type.HasDate() {
+			date = max(date, v.Type)
 		}
 	}
-	if native == expr.Null {
-		return
-	}
 	for i, v := range values {
-		if v.Type == expr.Instant {
-			values[i] = c.toDateTime(v, native)
+		switch {
+		case date != expr.Null && v.Type == expr.Instant:
+			values[i] = c.toDateTime(v, date)
+		case date != expr.Null && v.Type.IsNumber(), clock:
+			inline(v)
 		}
 	}
 }
@@ -129,7 +130,7 @@ func (c *checker) toDateTime(instant *ir.Node, native expr.Type) *ir.Node {
 
 // comparable prepares values for comparing the first with each of the others.
 func (c *checker) comparable(values ...*ir.Node) []*ir.Node {
-	c.alignInstants(values)
+	c.align(values)
 	for i := 1; i < len(values); i++ {
 		values[i] = c.fitted(values[i], values[0])
 	}

@@ -75,6 +75,9 @@ func LevelSet(level uint8) Levels { return 1 << level }
 // Has reports whether level is in the set.
 func (l Levels) Has(level uint8) bool { return l&LevelSet(level) != 0 }
 
+// MaxSize bounds the size of a query, in bytes of SQL and values.
+const MaxSize = 32 << 20
+
 // Facts sum up a subtree, so that no question about it needs a walk.
 type Facts struct {
 	Reads      Levels // the enclosing selects whose rows it depends on

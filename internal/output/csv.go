@@ -54,8 +54,11 @@ func (p csvPrinter) field(c cell.Cell) string {
 	return text
 }
 
-// isFormula reports whether a spreadsheet might run text.
+// isFormula reports whether a spreadsheet might run text. A negative number or time is safe.
 func isFormula(text string) bool {
+	if digits, ok := strings.CutPrefix(text, "-"); ok && digits != "" && strings.Trim(digits, "0123456789.:") == "" {
+		return false
+	}
 	return strings.IndexAny(strings.TrimLeft(text, " \n"), "=+-@\t\r") == 0
 }
 

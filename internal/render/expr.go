@@ -3,6 +3,7 @@ package render
 import (
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
@@ -135,7 +136,7 @@ func (r *renderer) infix(n *ir.Node) {
 		r.write(" IS ", strings.ToUpper(n.Args[1].Value.String()))
 	case n.Op == expr.Like || n.Op == expr.Regexp:
 		r.match(n)
-	case r.server == MariaDB && comparesJSON(n):
+	case r.server != MySQL && comparesJSON(n):
 		r.jsonEquals(n)
 	case n.Op.IsComparison():
 		r.compared(n, operators[n.Op], "", "")
@@ -201,13 +202,18 @@ func comparesJSON(n *ir.Node) bool {
 }
 
 func (r *renderer) jsonEquals(n *ir.Node) {
-	r.write("JSON_EQUALS(")
+	r.only(MariaDB, "JSON_EQUALS")
+	r.write("(")
 	for i, arg := range n.Args {
-		r.separate(i, ", ")
+		if i > 0 {
+			r.only(MariaDB, ", ")
+			r.only(MySQL, "= ")
+		}
 		if arg.Type == expr.Text {
-			r.around("JSON_QUOTE(", arg, ")")
+			r.only(MariaDB, "JSON_QUOTE")
+			r.around("(", arg, ")")
 		} else {
-			r.expr(arg)
+			r.operand(arg, arithmetic)
 		}
 	}
 	r.write(")", operators[n.Op], "TRUE")
@@ -259,9 +265,13 @@ func (r *renderer) aggregate(n *ir.Node) {
 		}
 		r.expr(arg)
 	}
-	if n.Value.Type() == expr.Text && n.Value.String() != "," {
-		r.write(" SEPARATOR ") // which cannot be bound
-		r.quote(n.Value.String(), "")
+	if separator := n.Value.String(); n.Value.Type() == expr.Text && separator != "," {
+		// It cannot be bound, and in hexadecimal it cannot be given a character set.
+		if !isQuotable(separator) && strings.ContainsFunc(separator, func(c rune) bool { return c > unicode.MaxASCII }) {
+			r.fail(n.Pos, expr.ErrUnsupported, `a separator with a backslash, a "?" or a control character must be all ASCII`)
+		}
+		r.write(" SEPARATOR ")
+		r.quote(separator, "")
 	}
 	r.write(")")
 }

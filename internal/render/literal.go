@@ -134,7 +134,7 @@ func (r *renderer) bare(n *ir.Node) {
 // isQuotable reports whether text in quotes reads the same in every SQL mode,
 // and to anything that looks for placeholders.
 func isQuotable(text string) bool {
-	return !strings.ContainsFunc(text, func(c rune) bool { return c < ' ' || c == '\\' || c == '?' })
+	return !strings.ContainsFunc(text, func(c rune) bool { return c < ' ' && c != '\n' && c != '\t' || c == '\\' || c == '?' })
 }
 
 // quote writes text in quotes, or if need be in hexadecimal after introducer.

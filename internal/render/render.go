@@ -37,9 +37,9 @@ func ServerOf(version string) Server {
 const maxPlaceholders = 65535
 
 // Servers cut a GROUP_CONCAT short without an error, MySQL at 1 KiB. These
-// raise the bound for one statement. Each is a comment to the other server.
+// raise the bound for one statement.
 const (
-	concatPrefix = "/*M! SET STATEMENT group_concat_max_len=1073741824 FOR */ "
+	concatPrefix = "SET STATEMENT group_concat_max_len=1073741824 FOR "
 	concatHint   = "/*+ SET_VAR(group_concat_max_len=1073741824) */"
 )
 
@@ -48,12 +48,12 @@ const (
 func Query(q *ir.Query, server Server) (sql string, args []any, err error) {
 	r := renderer{server: server}
 	sql = r.query(q)
-	if len(r.args) > maxPlaceholders {
+	if len(r.args) > maxPlaceholders && r.err == nil {
 		r = renderer{server: server, inline: true}
 		sql = r.query(q)
 	}
 	if len(r.args) > maxPlaceholders {
-		r.err = expr.Errorf(expr.Pos{}, expr.ErrLimit, "the query has more than %d values that must be bound", maxPlaceholders)
+		r.fail(expr.Pos{}, expr.ErrLimit, "the query has more than %d values that must be bound", maxPlaceholders)
 	}
 	if r.err != nil {
 		return "", nil, r.err
@@ -69,15 +69,16 @@ type renderer struct {
 	buf    []byte
 	args   []any
 	err    error
+
+	copies   int // how often what is being written will be, if more than once
+	repeated int // bytes of the query that are written more than once
 }
 
 func (r *renderer) query(q *ir.Query) string {
 	r.buf, r.args = make([]byte, 0, 320), make([]any, 0, 4)
 	if q.Concats {
 		r.hint = concatHint
-		if r.server != MySQL {
-			r.write(concatPrefix)
-		}
+		r.only(MariaDB, concatPrefix)
 	}
 	r.selectStmt(q.Select, q.Select.Outputs)
 	return string(r.buf)
@@ -113,8 +114,21 @@ func (r *renderer) separate(i int, sep string) {
 	}
 }
 
-func (r *renderer) unsupported(pos expr.Pos, message string) {
+// only writes text for one server alone. If the server is not known, it goes
+// in a comment that only that one reads.
+func (r *renderer) only(server Server, text string) {
+	switch {
+	case r.server == server:
+		r.write(text)
+	case r.server == AnyServer && server == MariaDB:
+		r.write("/*M! ", text, "*/")
+	case r.server == AnyServer:
+		r.write("/*!80000 ", text, "*/")
+	}
+}
+
+func (r *renderer) fail(pos expr.Pos, kind error, format string, args ...any) {
 	if r.err == nil {
-		r.err = expr.Errorf(pos, expr.ErrUnsupported, "%s", message)
+		r.err = expr.Errorf(pos, kind, format, args...)
 	}
 }

@@ -79,7 +79,7 @@ func (r *renderer) terms(terms []ir.Term) {
 	for i, term := range terms {
 		r.separate(i, ", ")
 		switch {
-		case term.X.Kind == ir.Literal:
+		case term.X.Constant():
 			r.write("NULL") // one group, whatever the constant; a number would be a position
 		case term.Output > 0 && term.X.Kind != ir.Column:
 			r.write(strconv.Itoa(term.Output))
@@ -120,7 +120,7 @@ func (r *renderer) source(s *ir.Source) {
 		}
 	default:
 		if r.server == MariaDB && slices.ContainsFunc(s.Selects, isCorrelated) {
-			r.unsupported(s.Pos, `MariaDB cannot use a column of an outer query inside a select that serves as a source`)
+			r.fail(s.Pos, expr.ErrUnsupported, `MariaDB cannot use a column of an outer query inside a select that serves as a source`)
 		}
 		r.write("(")
 		if len(s.Selects) == 1 {

@@ -83,18 +83,28 @@ func canUseWindow(n *ir.Node) bool {
 // x, 1 if that is unknown and 0 if not. The first row past the offset takes the
 // best score in a window as long as the limit.
 func (r *renderer) inWindow(x *ir.Node, s *ir.Select) {
+	// The checker counted each part of s once. Here it is written up to three
+	// times, and so on for each such select within it.
+	const copies = 3
+	outer := max(r.copies, 1)
+	r.copies = outer * copies
+	defer func() { r.copies = outer }()
+	if r.repeated += copies * s.Size; r.err != nil || max(r.repeated, r.copies*s.Size) > ir.MaxSize {
+		r.fail(x.Pos, expr.ErrLimit, "the SQL would be larger than %d MiB", ir.MaxSize>>20)
+		return
+	}
 	item, end := s.Outputs[0].X, "UNBOUNDED"
 	if s.Limit != nil && s.Limit.Value.Int() < math.MaxInt32 {
 		end = strconv.FormatInt(s.Limit.Value.Int()-1, 10)
 	}
 	first := *s
 	first.Limit, first.Distinct = one, false
-	first.Group, first.Order = unlinked(s.Group), unlinked(s.Order)
+	first.Group = unlinked(s.Group)
 	if s.Distinct {
 		first.Group = []ir.Term{{X: item}}
 	}
 	// The item breaks ties, so that both windows see the same values in the same order.
-	order := append(first.Order, ir.Term{X: item})
+	order := append(unlinked(s.Order), ir.Term{X: item})
 
 	r.write("CASE (")
 	r.layOut(&first, func() {

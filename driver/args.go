@@ -1,0 +1,70 @@
+package driver
+
+import (
+	"context"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/check"
+	"github.com/exprsql/exprsql/internal/plan"
+)
+
+// CheckNamedValue lets every argument through as it is. It cannot see the query,
+// and a tree takes what SQL does not: lists, and decimals that stay numbers.
+func (c *conn) CheckNamedValue(*driver.NamedValue) error { return nil }
+
+// bind compiles stmt with the caller's arguments, and returns those for the inner driver.
+func (c *conn) bind(ctx context.Context, stmt expr.Statement, args []driver.NamedValue) (plan.Plan, []driver.NamedValue, error) {
+	p, err := c.connector.plan(ctx, stmt, check.Env{Args: args})
+	if err != nil {
+		return p, nil, err
+	}
+	bound, err := c.convert(plan.Arguments(p.Args))
+	return p, bound, err
+}
+
+// convert does to args, in place, what database/sql would for the inner driver.
+func (c *conn) convert(args []driver.NamedValue) ([]driver.NamedValue, error) {
+	kept := args[:0]
+	for _, arg := range args {
+		kept = append(kept, arg)
+		last := &kept[len(kept)-1]
+		last.Ordinal = len(kept)
+		if err := c.convertOne(last); errors.Is(err, driver.ErrRemoveArgument) {
+			kept = kept[:len(kept)-1]
+		} else if err != nil {
+			return nil, fmt.Errorf("sql: converting argument $%d type: %w", arg.Ordinal, err)
+		}
+	}
+	return kept, nil
+}
+
+func (c *conn) convertOne(arg *driver.NamedValue) (err error) {
+	if checker, ok := c.inner.(driver.NamedValueChecker); ok {
+		if err := checker.CheckNamedValue(arg); !errors.Is(err, driver.ErrSkip) {
+			return err
+		}
+	}
+	arg.Value, err = driver.DefaultParameterConverter.ConvertValue(arg.Value)
+	return err
+}
+
+// prepareSQL returns the inner driver's statement. One that does not check its
+// own arguments is given a check, or it would get that of conn, which is none.
+func (c *conn) prepareSQL(ctx context.Context, query string) (driver.Stmt, error) {
+	c.prepared.notice(query)
+	stmt, err := prepareInner(ctx, c.inner, query)
+	if _, checks := stmt.(driver.NamedValueChecker); err != nil || checks {
+		return stmt, err
+	}
+	return checkedStmt{stmt, c}, nil
+}
+
+type checkedStmt struct {
+	innerStmt
+	conn *conn
+}
+
+func (s checkedStmt) CheckNamedValue(arg *driver.NamedValue) error { return s.conn.convertOne(arg) }
