@@ -1,0 +1,30 @@
+# The embedded server of the examples builds without cgo under this tag.
+export GOFLAGS := $(shell go env GOFLAGS) -tags=gms_pure_go
+
+MODULES := . examples bench
+LINTER := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+
+# Runs a command with one MySQL and one MariaDB for all that it tests.
+WITH_SERVERS := go run ./integration/withservers
+
+# Runs a command in each module, and stops at the first failure.
+each = for module in $(MODULES); do (cd $$module && $(1)) || exit; done
+
+.PHONY: demo test lint bench
+
+# With SERVE=1 the demo's server stays up, to try the command on it.
+demo:
+	@cd examples && go run ./quickstart $(if $(SERVE),-serve)
+
+test:
+	$(WITH_SERVERS) sh -c '$(call each,go test -count=1 $(TESTFLAGS) ./...)'
+
+lint: bin/golangci-lint
+	$(call each,go build -o /dev/null ./... && go vet ./... && $(CURDIR)/bin/golangci-lint run && go mod tidy -diff)
+
+bench:
+	cd bench && go test -run '^$$' -bench . -count 5
+
+bin/golangci-lint: Makefile
+	GOBIN=$(CURDIR)/bin go install $(LINTER)
+	touch $@
