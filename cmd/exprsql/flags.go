@@ -33,9 +33,9 @@ type queryFlags struct {
 func (f *queryFlags) addTo(cmd *cobra.Command, formatUsage string) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&f.dsn, "dsn", "", "the server, as `user:password@tcp(host:port)/database` (default $EXPRSQL_DSN)")
+	flags.StringVar(&f.dsn, "dsn", "", "a `DSN`: user:password@tcp(host:port)/database (default $EXPRSQL_DSN)")
 	flags.StringVar(&f.catalog, "catalog", "", "check against the catalog in `FILE`, not the server's schema")
-	flags.StringVar(&f.lang, "lang", "", "the query's `language`: xina, which passes text that is not JSON on as SQL, or sql")
+	flags.StringVar(&f.lang, "lang", "", "the language's `NAME`: xina (default; text that is not JSON is SQL) or sql")
 	flags.StringVar(&f.from, "from", "", "evaluate a bare expression on the rows of `TABLE`")
 	flags.StringVar(&f.where, "where", "", "evaluate it only on the rows for which `EXPR` holds")
 	flags.StringArrayVar(&f.args, "arg", nil, "the next positional argument, as `JSON`")

@@ -52,7 +52,7 @@ one column, with a row for each row of the table that it names.`,
 			return fromServer(err)
 		},
 	}
-	flags.addTo(cmd, "table, json, jsonl or csv (default table on a terminal, else json)")
+	flags.addTo(cmd, "the `FORMAT`: table, json, jsonl or csv (default table on a terminal, else json)")
 	return cmd
 }
 

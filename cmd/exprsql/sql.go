@@ -32,7 +32,7 @@ With --catalog no server is needed.`,
 			return fromServer(err)
 		},
 	}
-	flags.addTo(cmd, `table for text, or json for {"sql": …, "args": […]} (default table)`)
+	flags.addTo(cmd, "the `FORMAT`: table (default) for text, or json")
 	return cmd
 }
 

@@ -37,7 +37,7 @@ func withShop(ctx context.Context, dsn string, f func(shop) error) (err error) {
 		if err != nil {
 			return err
 		}
-		defer embedded.Close()
+		defer embedded.Close() //nolint:errcheck // it holds nothing to save
 		dsn, name = "root@tcp("+embedded.Listener.Addr().String()+")/", "shop"
 	}
 	config, _, err := driver.ParseDSN(dsn)

@@ -133,7 +133,7 @@ var functions = func() map[string]*function {
 	add(1, 2, function{result: expr.DateTime, dates: first, inline: first | second}, "TIMESTAMP")
 	add(3, 3, function{result: expr.DateTime, dates: first, inline: first}, "CONVERT_TZ")
 	add(2, 2, function{result: expr.DateTime, inline: second}, "STR_TO_DATE")
-	add(2, 2, function{rule: ofDate, dates: first}, "ADDDATE SUBDATE")
+	add(2, 2, function{rule: ofDate, dates: first, inline: first}, "ADDDATE SUBDATE")
 	add(2, 2, function{rule: ofDate, dates: first, inline: first | second}, "ADDTIME SUBTIME")
 	add(2, 2, function{result: expr.Int, dates: first | second}, "DATEDIFF")
 	add(2, 2, integer, "PERIOD_ADD PERIOD_DIFF")

@@ -69,7 +69,7 @@ func TestFaults(t *testing.T) {
 
 func TestStarts(t *testing.T) {
 	for text, want := range map[string]bool{
-		"\ufeff\n{": true, "[1]": true, `"a"`: true, "-1": true, "7": true, "true": true, "null": true,
+		"\ufeff\n{": true, "[1]": true, `"a"`: true, "-1": true, "7": true, "true": true, "null": true, "// note\n{}": true, "```json": true,
 		"": false, "SELECT 1": false, "-- note\nSELECT 1": false, "(SELECT 1)": false, "/* { */ DO 1": false, "truncate t": false,
 	} {
 		if got := Starts(text); got != want {

@@ -143,7 +143,8 @@ func AppendString(buf []byte, s string) []byte {
 	return append(buf, '"')
 }
 
-// Starts reports whether text starts as JSON does, and as no SQL statement can.
+// Starts reports whether text is meant as JSON: it starts as JSON does, or with
+// a comment or a fence that people put around JSON. No SQL statement starts so.
 func Starts(text string) bool {
 	if strings.HasPrefix(text, "\xff\xfe") || strings.HasPrefix(text, "\xfe\xff") {
 		return true // UTF-16, which no server reads
@@ -152,6 +153,8 @@ func Starts(text string) bool {
 	switch {
 	case text == "":
 		return false
+	case strings.HasPrefix(text, "//"), strings.HasPrefix(text, "```"):
+		return true
 	case text[0] == '-':
 		return len(text) > 1 && text[1] != '-'
 	}
