@@ -114,15 +114,23 @@ func read(rows *sql.Rows) (text string) {
 	return must(text, rows.Err())
 }
 
-var sink any
+var (
+	sink        any
+	emptySelect = sq.Select()
+)
 
 // BenchmarkBuild times getting SQL and arguments. "tree" is the part of "builder"
-// that no cache of plans could save.
+// that no cache of plans could save, and "layout" is squirrel's part of it.
 func BenchmarkBuild(b *testing.B) {
 	log.SetOutput(io.Discard) // bun says that there is no server to ask for its version
 	bunDB := bun.NewDB(sql.OpenDB(must(driver.NewConnector(nil, driver.Options{}))), mysqldialect.New())
 	run(b, "builder", func(i int64) error { _, _, err := withBuilder(i).ToSql(); return err })
 	run(b, "tree", func(i int64) error { sink = withBuilder(i).Tree(); return nil })
+	run(b, "layout", func(int64) error {
+		_, _, err := emptySelect.Column("o.id, o.total, c.name").From("orders AS o JOIN customers AS c ON o.customer_id = c.id").
+			Where("o.status = ? AND c.country = ? AND o.id > ?").OrderByClause("o.id DESC").Suffix("LIMIT ?").ToSql()
+		return err
+	})
 	run(b, "squirrel", func(i int64) error { _, _, err := withSquirrel(i).ToSql(); return err })
 	run(b, "bun", func(i int64) error { _, err := withBun(bunDB, i).AppendQuery(bunDB.QueryGen(), nil); return err })
 }

@@ -1,7 +1,6 @@
 package render
 
 import (
-	"strconv"
 	"strings"
 	"unicode"
 
@@ -152,73 +151,6 @@ func (r *renderer) infix(n *ir.Node) {
 	}
 }
 
-// compared writes the first operand of n and the others that it is compared with.
-func (r *renderer) compared(n *ir.Node, open, sep, end string) {
-	x, others := n.Args[0], n.Args[1:]
-	if len(others) == 1 && takesTypeOf(others[0], x) {
-		r.beside(x)
-	} else {
-		r.operand(x, arithmetic)
-	}
-	// The server gives all the placeholders one type, so they go bare all or none.
-	bare := true
-	for _, other := range others {
-		bare = bare && takesTypeOf(x, other)
-	}
-	r.write(open)
-	for i, other := range others {
-		r.separate(i, sep)
-		if bare {
-			r.beside(other)
-		} else {
-			r.operand(other, arithmetic)
-		}
-	}
-	r.write(end)
-}
-
-func (r *renderer) match(n *ir.Node) {
-	x, pattern := n.Args[0], n.Args[1]
-	r.operand(x, arithmetic)
-	r.write(operators[n.Op])
-	if x.Type == expr.Text && takesTypeOf(x, pattern) {
-		r.beside(pattern)
-	} else {
-		r.operand(pattern, atom)
-	}
-	if n.Escaped {
-		r.write(" ESCAPE '", ir.LikeEscape, "'")
-	} else if n.Op == expr.Like && (pattern.Kind != ir.Literal || strings.Contains(pattern.Value.String(), `\`)) {
-		r.write(" ESCAPE ?") // or NO_BACKSLASH_ESCAPES would make the backslash an ordinary character
-		r.args = append(r.args, `\`)
-	}
-}
-
-// comparesJSON reports whether n tests a JSON value for equality with a value
-// that has a JSON form. MariaDB would compare their spellings.
-func comparesJSON(n *ir.Node) bool {
-	a, b := min(n.Args[0].Type, n.Args[1].Type), max(n.Args[0].Type, n.Args[1].Type)
-	return (n.Op == expr.Eq || n.Op == expr.Ne) && b == expr.JSON && a >= expr.Int && a != expr.Bytes
-}
-
-func (r *renderer) jsonEquals(n *ir.Node) {
-	r.only(MariaDB, "JSON_EQUALS")
-	r.write("(")
-	for i, arg := range n.Args {
-		if i > 0 {
-			r.only(MariaDB, ", ")
-			r.only(MySQL, "= ")
-		}
-		if arg.Type == expr.Text {
-			r.only(MariaDB, "JSON_QUOTE")
-			r.around("(", arg, ")")
-		} else {
-			r.operand(arg, arithmetic)
-		}
-	}
-	r.write(")", operators[n.Op], "TRUE")
-}
-
 func (r *renderer) caseExpr(n *ir.Node) {
 	args := n.Args
 	r.write("CASE")
@@ -274,46 +206,4 @@ func (r *renderer) aggregate(n *ir.Node) {
 		r.quote(separator, "")
 	}
 	r.write(")")
-}
-
-const epoch = "TIMESTAMP '1970-01-01 00:00:00'"
-
-func (r *renderer) convert(n *ir.Node) {
-	x := n.Args[0]
-	switch n.Type {
-	case expr.Timestamp:
-		r.write("CONVERT_TZ(")
-		r.dateTime(x, n.Digits)
-		r.write(", '+00:00', @@time_zone)")
-	case expr.DateTime:
-		r.dateTime(x, n.Digits)
-	case expr.Instant:
-		r.write("(TIMESTAMPDIFF(MICROSECOND, ", epoch, ", ")
-		if x.Type == expr.Timestamp {
-			r.around("CONVERT_TZ(", x, ", @@time_zone, '+00:00')")
-		} else {
-			r.expr(x)
-		}
-		r.write(") / 1000)")
-	case expr.Decimal:
-		r.around("CAST(", x, " AS DECIMAL(65,30))")
-	case expr.Float:
-		r.around("CAST(", x, " AS DOUBLE)")
-	default:
-		r.around("CAST(", x, " AS CHAR)")
-	}
-}
-
-// dateTime writes an instant as a DATETIME in UTC.
-func (r *renderer) dateTime(instant *ir.Node, digits uint8) {
-	r.write("CAST(")
-	if instant.Kind == ir.Literal {
-		text := expr.TextValue(instant.Value.Time().Format("2006-01-02 15:04:05.999999"))
-		r.bare(&ir.Node{Value: text, Inline: instant.Inline})
-	} else {
-		r.write("TIMESTAMPADD(MICROSECOND, ")
-		r.operand(instant, atom)
-		r.write(" * 1000, ", epoch, ")")
-	}
-	r.write(" AS DATETIME(", strconv.Itoa(int(digits)), "))")
 }
