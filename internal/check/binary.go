@@ -61,7 +61,7 @@ func (c *checker) compare(pos expr.Pos, op expr.Op, x, y *ir.Node) *ir.Node {
 
 // links checks the operands of a chain of one operator. It opens the brackets
 // that make no difference to the answer, without recursion, so that a chain
-// costs one level however long it is.
+// costs few levels however long it is.
 func (c *checker) links(e *expr.Binary) []*ir.Node {
 	links := make([]*ir.Node, 0, len(e.Operands))
 	var few [4][]expr.Expr
@@ -78,8 +78,8 @@ func (c *checker) links(e *expr.Binary) []*ir.Node {
 		switch {
 		case isLink(operand, e.Op) && (first || isLogic(e.Op)):
 			pending = append(pending, operand.(*expr.Binary).Operands)
-		case first && commutes(e.Op) && len(rest) > 0 && isLink(rest[0], e.Op):
-			// a + (b + c) is exactly (b + c) + a.
+		case first && commutes(e.Op) && len(rest) > 0 && leansFarRight(rest[0], e.Op):
+			// a + (b + c) has the value of (b + c) + a, which needs no brackets.
 			*top = rest[1:]
 			pending = append(pending, []expr.Expr{rest[0], operand})
 		default:
@@ -92,6 +92,18 @@ func (c *checker) links(e *expr.Binary) []*ir.Node {
 func isLink(e expr.Expr, op expr.Op) bool {
 	b, ok := e.(*expr.Binary)
 	return ok && b.Op == op && len(b.Operands) >= 2
+}
+
+// leansFarRight reports whether e is a long chain of op with its brackets to the right.
+func leansFarRight(e expr.Expr, op expr.Op) bool {
+	const short = 4
+	for range short {
+		if !isLink(e, op) {
+			return false
+		}
+		e = e.(*expr.Binary).Operands[1]
+	}
+	return true
 }
 
 func isLogic(op expr.Op) bool { return op == expr.And || op == expr.Or }

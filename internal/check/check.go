@@ -15,7 +15,7 @@ import (
 // Limits on a query. They keep the cost of checking bounded, and stay under
 // what overruns a server's stack or passes its own limits.
 const (
-	maxDepth   = 128 // levels of nesting; a chain of one operator is one level
+	maxDepth   = 128 // levels of nesting; brackets that links() opens do not count
 	maxSelects = 32  // selects within selects
 	maxHeight  = 400 // levels that the server recurses; MariaDB's stack holds about 550
 	maxNodes   = 1 << 20

@@ -192,8 +192,6 @@ func (c *checker) caseExpr(e *expr.Case) *ir.Node {
 	}
 	if e.Else != nil {
 		results = append(results, c.expr(e.Else))
-	} else {
-		results = append(results, c.literal(e.Pos, expr.Value{}))
 	}
 	if e.Base != nil {
 		c.align(tests)
@@ -203,7 +201,7 @@ func (c *checker) caseExpr(e *expr.Case) *ir.Node {
 	for i, test := range tests {
 		n.Args = append(n.Args, test, results[i])
 	}
-	n.Args = append(n.Args, results[len(tests)])
+	n.Args = append(n.Args, results[len(tests):]...)
 	return c.node(n)
 }
 

@@ -24,8 +24,8 @@ const (
 	Prefix                // Op before Args[0]
 	Between               // Args[0] between Args[1] and Args[2]
 	In                    // Args[0] in the rest, of which there is at least one
-	Case                  // pairs of condition and result, then the default
-	Switch                // a subject, pairs of value and result, then the default
+	Case                  // pairs of condition and result, then perhaps a default
+	Switch                // a subject, pairs of value and result, then perhaps a default
 	Call                  // the scalar function Name
 	Aggregate             // the aggregate function Name, of the select at Level; Value is a separator
 	SortKey               // Args[0] as an order inside an Aggregate

@@ -162,7 +162,7 @@ func (r *renderer) caseExpr(n *ir.Node) {
 		r.around(" WHEN ", args[0], " THEN ")
 		r.expr(args[1])
 	}
-	if args[0].Kind != ir.Literal || args[0].Type != expr.Null {
+	if len(args) == 1 {
 		r.around(" ELSE ", args[0], "")
 	}
 	r.write(" END")
