@@ -70,7 +70,7 @@ var (
 	otherLeaves = columnsOfV("bits y raw")
 )
 
-// signatures gives, for every function, what its result and its arguments are:
+// signatures gives, for each scalar function whose answer is fixed, what its result and its arguments are:
 // n a number, i a small integer, s text, t a date, c a time of day, j JSON,
 // p a JSON path, f a date format, z a time zone, o "one" or "all", m a month,
 // d a date or time as a number, x anything.
@@ -204,7 +204,7 @@ func TestBoundValuesAnswerAsLiterals(t *testing.T) {
 		d.Exec(samples)
 		ours, plain, g := d.Open("exprsql", ""), d.Open("mysql", ""), newGenerator()
 		var queries []twin
-		for _, entry := range g.calls { // every function, whatever the seed
+		for _, entry := range g.calls { // each of them, whatever the seed
 			for range 4 {
 				e := g.call(1, entry)
 				queries = append(queries, twin{`{"columns":[{"e":` + e.xina + `}],"from":"v"}`, "SELECT " + e.sql + " FROM v"})

@@ -93,6 +93,33 @@ func TestIntrospect(t *testing.T) {
 	})
 }
 
+func TestXINADatabases(t *testing.T) {
+	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
+		for table := range fixture.Catalog.Tables() {
+			list := repeated(len(table.Columns), func(i int) string { return "`" + table.Columns[i].SQLName + "` " + table.Columns[i].SQLType })
+			d.Exec("CREATE TABLE `" + table.SQLName + "` (" + list + ")")
+		}
+		d.Exec(`INSERT INTO farm_hive (record_id, code, weight, seen, placed, photo_size) VALUES (2, 'b', 30.5, 86400000, '2031-05-09', 9), (1, 'a', NULL, 0, '2030-01-01', NULL);
+			INSERT INTO farm_hive_trash (record_id, code, trash_id) VALUES (3, 'c', 40);
+			INSERT INTO farm_hive_log (log_id, user_id) VALUES (40, 5);
+			INSERT INTO user (user_id, username) VALUES (5, 'keeper')`)
+		db, ctx := d.Open("exprsql", "catalog="+fixture.File(t, fixture.CatalogJSON)), t.Context()
+		for query, want := range map[string]string{
+			`{"type":"column","database":7,"table":"record","column":72}`: "null; 30.5",
+			`{"$col":"farm.hive.photo:size"}`:                             "null; 9",
+			`{"$=":[{"$col":"farm.hive.seen"},{"$dt":"1970-002"}]}`:       "0; 1",
+			`{"$=":[{"$col":"farm.hive.placed"},{"$ld":"2030"}]}`:         "1; 0",
+			`{"$$dayofyear":[{"$col":"farm.hive.seen"}]}`:                 "1; 2",
+			`{"columns":[{"e":{"$alias":"code"}},{"e":{"$col":"user.username"}}],"from":{"type":"join","op":"join","s2":"user",
+				"s1":{"type":"join","op":"join","s1":{"type":"td","database":7,"table":"trash"},"s2":"farm.hive@log",
+				"constraint":{"type":"on","e":{"$=":[{"$col":"farm.hive@trash.trash_id"},{"$alias":"log_id"}]}}},
+				"constraint":{"type":"using","columns":["user_id"]}}}`: "c,keeper",
+		} {
+			wantRows(ctx, t, db, query, want)
+		}
+	})
+}
+
 func TestBuilderRunsOnAnyHandle(t *testing.T) {
 	onLibrary(t, func(t *testing.T, d *mysqltest.Database) {
 		ctx, ours := t.Context(), d.Open("exprsql", "")

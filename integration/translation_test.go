@@ -307,6 +307,22 @@ func TestColumnsOfOtherTypes(t *testing.T) {
 	})
 }
 
+func TestAggregatesAndTheClock(t *testing.T) {
+	call := func(names, args string) string {
+		list := strings.Fields(names)
+		return repeated(len(list), func(i int) string { return `{"e":{"$$` + list[i] + `":[` + args + `]}}` })
+	}
+	const byPages = `],"from":"books","where":{"$in":[{"$alias":"id"},[2,4,6]]}}` // 249, 112 and 249
+	wantAnswers(t, []answer{
+		{"aggregates", `{"columns":[` + call("avg avg_distinct sum sum_distinct count count_distinct min max bit_and bit_or bit_xor", `{"$alias":"pages"}`) + byPages,
+			"203.3333,180.5000,610,361,3,2,112,249,112,249,112"},
+		{"spreads", `{"columns":[` + call("var_pop var_samp stddev_pop stddev_samp", `{"$alias":"pages"}`) + `],"from":"books","where":{"$=":[{"$alias":"pages"},249]}}`, "0,0,0,0"},
+		{"one clock", `{"$and":[{"$=":[{"$$timestamp":[{"$$curdate":[]},{"$$curtime":[3]}]},{"$$now":[3]}]},{"$>=":[{"$$sysdate":[]},{"$$now":[]}]},
+			{"$=":[{"$$timestamp":[{"$$utc_date":[]},{"$$utc_time":[]}]},{"$$utc_timestamp":[]}]}]}`, "1"},
+		{"a seeded random number", `{"$$round":[{"$$rand":[3]},4]}`, "0.9058"},
+	})
+}
+
 func TestEveryCollationIsKnown(t *testing.T) {
 	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
 		db := d.Open("exprsql", "")
