@@ -127,10 +127,11 @@ func TestStatements(t *testing.T) {
 	}{
 		{"no conditions", builder.Select().From(authors).Where().Having(), "SELECT authors.id, authors.name, authors.born, authors.living FROM authors []"},
 		{"every clause",
-			builder.Select(name, total).Distinct().From(books).LeftJoin(authors, by.EqExpr(author)).Where(living).Where(id.Gt(1)).
+			builder.Select(name, total).From(books).LeftJoin(authors, by.EqExpr(author)).Where(living).Where(id.Gt(1)).
 				GroupBy(name).Having(total.Gt(2)).OrderBy(total.Desc(), name.Asc()).Limit(3).Offset(4),
-			"SELECT DISTINCT authors.name, SUM(b.pages) AS total FROM books AS b LEFT JOIN authors ON b.author_id = authors.id " +
+			"SELECT authors.name, SUM(b.pages) AS total FROM books AS b LEFT JOIN authors ON b.author_id = authors.id " +
 				"WHERE authors.living AND b.id > ? GROUP BY authors.name HAVING SUM(b.pages) > CAST(? AS SIGNED) ORDER BY 2 DESC, authors.name LIMIT ? OFFSET ? [1 2 3 4]"},
+		{"distinct", builder.Select(title).Distinct().From(books), "SELECT DISTINCT b.title FROM books AS b []"},
 		{"a table joined with itself", builder.Select(title, title.From(other)).From(books).JoinUsing(other, "pages", "author_id"),
 			"SELECT b.title, other.title FROM books AS b JOIN books AS other ON b.pages = other.pages AND b.author_id = other.author_id []"},
 		{"a join on the right", builder.Select(id).From(books).LeftJoinUsing(builder.Select().From(authors).CrossJoin(other).Joined(), "title"),

@@ -17,7 +17,7 @@ func (c *checker) group(s *ir.Select, pos expr.Pos) {
 	aggregates := false
 	c.scope.clause = inColumns
 	for i, output := range s.Outputs {
-		if !g.isKey(output.X) {
+		if !slices.ContainsFunc(s.Group, func(key ir.Term) bool { return key.Output == i+1 }) {
 			s.Outputs[i].X = g.perGroup(output.X)
 		}
 		aggregates = aggregates || output.X.Aggregates.Has(g.level)
@@ -57,7 +57,8 @@ func (g *grouping) perGroup(n *ir.Node) *ir.Node {
 	switch {
 	case !n.Reads.Has(g.level), n.Kind == ir.Aggregate && n.Level == g.level:
 		return n
-	case g.isKey(n) && n.Kind == ir.Column:
+	case g.isKey(n) && n.Kind == ir.Column && (n.Source.Table != nil || g.c.scope.clause != inHaving || isNumbered(n.Column)):
+		// MySQL can lose sight of a derived table's column in HAVING, even of a key.
 		return n
 	case g.isKey(n):
 		return g.single(n)

@@ -156,10 +156,14 @@ func (c *checker) finish(s *ir.Select, pos expr.Pos, use use) {
 	if c.err != nil {
 		return
 	}
+	c.singleRow(s, pos, use)
 	c.narrow(s, pos, use)
 	nameOutputs(s.Outputs, use == forResult || use == forBare)
 	link(s.Group, s.Outputs)
 	link(s.Order, s.Outputs)
+	if len(s.Group) > 0 && !slices.ContainsFunc(s.Group, func(key ir.Term) bool { return key.Output == 0 }) {
+		s.Distinct = false // the rows differ in their keys already
+	}
 	if s.Distinct {
 		c.sortDistinct(s)
 	}
@@ -193,6 +197,23 @@ func (c *checker) sum(s *ir.Select, pos expr.Pos) {
 	s.Reads, s.Aggregates = s.Reads&outer, s.Aggregates&outer
 	s.Height, s.Nested, s.Unanchored = s.Height+selectHeight, true, false
 	c.checkSize(pos, s.Size)
+}
+
+// singleRow settles the order, limit and offset of a select that cannot have two
+// rows. MariaDB gets them wrong for distinct constants, and in a window.
+func (c *checker) singleRow(s *ir.Select, pos expr.Pos, use use) {
+	varies := func(o ir.Output) bool { return o.X.Reads.Has(c.scope.level) || o.X.Volatile || o.X.Opaque }
+	var limit *ir.Node
+	switch {
+	case s.Distinct && !slices.ContainsFunc(s.Outputs, varies):
+		limit = c.one(pos)
+	case use != forTable || !s.Grouped || len(s.Group) > 0:
+		return
+	}
+	if isEmpty(s) || s.Offset != nil && s.Offset.Value.Int() > 0 {
+		limit = c.literal(pos, expr.IntValue(0))
+	}
+	s.Distinct, s.Order, s.Limit, s.Offset = false, nil, limit, nil
 }
 
 // narrow drops what the use of s does not need.

@@ -46,7 +46,7 @@ func TestSQL(t *testing.T) {
 		{"an inner table never shadows an outer", `{"columns":{"e":{"$exists":{"from":"authors"}}},"from":{"type":"table","table":"books","alias":"Authors"}}`,
 			"SELECT EXISTS (SELECT 1 FROM authors AS authors_2) AS column1 FROM books AS Authors []"},
 		{"a union needs no derived table to be sorted", `{"union":[{"columns":{"e":null,"alias":"a"}},{"columns":{"e":true}}],"order":[{"e":{"$alias":"a"}}]}`,
-			"(SELECT NULL AS a) UNION (SELECT TRUE) ORDER BY 1 []"},
+			"(SELECT NULL AS a) UNION (SELECT TRUE AS column1) ORDER BY 1 []"},
 	} {
 		t.Run(tt.name, func(t *testing.T) {
 			if got, err := compile(tt.query, ""); err != nil || got != tt.want {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/schema"
 )
 
 var emptySelect = squirrel.Select()
@@ -22,7 +23,10 @@ func (r *renderer) selectStmt(s *ir.Select, names []ir.Output) {
 	if names == nil && s.Distinct {
 		names = s.Outputs // its order may refer to them
 	}
-	r.layOut(s, func() { r.outputs(s.Outputs, names) }, func() { r.terms(s.Order) })
+	if s.Distinct && len(s.Group) > 0 && (!isCorrelated(s) || r.server == MySQL) && sortsByOutputs(s) {
+		s = distinctAfterGroups(s)
+	}
+	r.layOut(s, func() { r.outputs(s.Outputs, names) }, func() { r.terms(s.Order, s.Outputs) })
 }
 
 // layOut has squirrel put the clauses of s together, with the given result
@@ -46,7 +50,7 @@ func (r *renderer) layOut(s *ir.Select, columns, order func()) {
 		b = b.Where(r.capture(func() { r.expr(s.Where) }))
 	}
 	if len(s.Group) > 0 {
-		b = b.GroupBy(r.capture(func() { r.terms(s.Group) }))
+		b = b.GroupBy(r.capture(func() { r.terms(s.Group, s.Outputs) }))
 	}
 	if s.Having != nil {
 		b = b.Having(r.capture(func() { r.expr(s.Having) }))
@@ -75,13 +79,14 @@ func (r *renderer) outputs(outputs, names []ir.Output) {
 	}
 }
 
-func (r *renderer) terms(terms []ir.Term) {
+// terms writes keys to group or sort by, which may point to outputs.
+func (r *renderer) terms(terms []ir.Term, outputs []ir.Output) {
 	for i, term := range terms {
 		r.separate(i, ", ")
 		switch {
 		case term.X.Constant():
 			r.write("NULL") // one group, whatever the constant; a number would be a position
-		case term.Output > 0 && term.X.Kind != ir.Column:
+		case term.Output > 0 && (term.X.Kind != ir.Column || term.X.Source != outputs[term.Output-1].X.Source):
 			r.write(strconv.Itoa(term.Output))
 		default:
 			r.expr(term.X)
@@ -166,16 +171,36 @@ func isPlainUnion(s *ir.Select) bool {
 			return false
 		}
 	}
+	return sortsByOutputs(s)
+}
+
+func sortsByOutputs(s *ir.Select) bool {
 	return !slices.ContainsFunc(s.Order, func(term ir.Term) bool { return term.Output == 0 })
+}
+
+// distinctAfterGroups returns s with its groups made in a derived table. Both
+// servers can lose rows when one select groups and is distinct.
+func distinctAfterGroups(s *ir.Select) *ir.Select {
+	groups := *s
+	groups.Distinct, groups.Order, groups.Limit, groups.Offset, groups.Outputs = false, nil, nil, nil, nil
+	outer := &ir.Select{Distinct: true, From: &ir.Source{Name: "groups", Selects: []*ir.Select{&groups}}, Order: s.Order, Limit: s.Limit, Offset: s.Offset}
+	for i, output := range s.Outputs {
+		column := &schema.Column{SQLName: "column" + strconv.Itoa(i+1)}
+		groups.Outputs = append(groups.Outputs, ir.Output{X: output.X, SQLName: column.SQLName})
+		outer.Outputs = append(outer.Outputs, ir.Output{X: &ir.Node{Kind: ir.Column, Source: outer.From, Column: column}})
+	}
+	return outer
 }
 
 func (r *renderer) union(s *ir.Source, names []ir.Output) {
 	for i, part := range s.Selects {
 		r.separate(i, " UNION ")
+		if i > 0 || names == nil {
+			names = part.Outputs // MariaDB wants them to differ in a union within a union
+		}
 		r.write("(")
 		r.selectStmt(part, names)
 		r.write(")")
-		names = nil
 	}
 }
 

@@ -35,7 +35,7 @@ func (r *renderer) scalar(n *ir.Node) {
 func (r *renderer) exists(n *ir.Node) {
 	s := n.Select
 	switch {
-	case s.Offset == nil:
+	case !skipsRows(s):
 		r.write("EXISTS ")
 		r.subquery(s)
 	case len(s.Outputs) == 1 && s.Outputs[0].X.Kind == ir.Literal && s.Outputs[0].X.Type == expr.Int:
@@ -52,6 +52,13 @@ func (r *renderer) exists(n *ir.Node) {
 
 var one = &ir.Node{Kind: ir.Literal, Type: expr.Int, Value: expr.IntValue(1), Inline: true}
 
+// skipsRows reports whether s, or a select that it is the plain union of, has an
+// offset or a limit of none.
+func skipsRows(s *ir.Select) bool {
+	return s.Offset != nil || s.Limit != nil && s.Limit.Value.Int() == 0 ||
+		isPlainUnion(s) && slices.ContainsFunc(s.From.Selects, skipsRows)
+}
+
 // isCut reports whether s, or a select that it is the plain union of, has a
 // limit or an offset. Servers refuse that after IN.
 func isCut(s *ir.Select) bool {
@@ -64,7 +71,9 @@ func (r *renderer) inSelect(n *ir.Node) {
 		r.inWindow(n.Args[0], s)
 		return
 	}
-	if isCut(s) {
+	// MySQL copies the column into HAVING, where it does not know it for a key if it has placeholders.
+	isKey := func(key ir.Term) bool { return key.Output > 0 && key.X.Kind != ir.Column }
+	if isCut(s) || slices.ContainsFunc(s.Group, isKey) && (r.server == MySQL || !isCorrelated(s)) {
 		s = firstColumnOf(s, n.Pos)
 	}
 	r.operand(n.Args[0], arithmetic)
@@ -75,7 +84,7 @@ func (r *renderer) inSelect(n *ir.Node) {
 func canUseWindow(n *ir.Node) bool {
 	x, s := n.Args[0], n.Select
 	return x.Aggregates == 0 && !x.Volatile && !isPlainUnion(s) &&
-		(!s.Distinct || !s.Grouped && !slices.ContainsFunc(s.Order, func(t ir.Term) bool { return t.Output == 0 }))
+		(!s.Distinct || !s.Grouped && sortsByOutputs(s))
 }
 
 // inWindow writes x IN s, for a correlated select with a limit, without the
@@ -111,11 +120,11 @@ func (r *renderer) inWindow(x *ir.Node, s *ir.Select) {
 		r.write("MAX(CASE ")
 		r.infix(&ir.Node{Kind: ir.Infix, Op: expr.Eq, Args: []*ir.Node{x, item}})
 		r.write(" WHEN 1 THEN 2 WHEN 0 THEN 0 ELSE 1 END) OVER (ORDER BY ")
-		r.terms(order)
+		r.terms(order, nil)
 		r.write(" ROWS BETWEEN CURRENT ROW AND ", end, " FOLLOWING)")
 	}, func() {
 		r.write("ROW_NUMBER() OVER (ORDER BY ")
-		r.terms(order)
+		r.terms(order, nil)
 		r.write(")")
 	})
 	r.write(") WHEN 2 THEN TRUE WHEN 1 THEN NULL ELSE FALSE END")
