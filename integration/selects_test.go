@@ -21,7 +21,7 @@ type selectMaker struct {
 }
 
 // source returns a source and the columns that it offers.
-func (m *selectMaker) source(depth int, outer []string) (text string, columns []string) {
+func (m *selectMaker) source(depth int) (text string, columns []string) {
 	m.sources++
 	alias := fmt.Sprint("s", m.sources)
 	offer := func(names ...string) []string {
@@ -34,8 +34,8 @@ func (m *selectMaker) source(depth int, outer []string) (text string, columns []
 	case depth > 0 && n == 0:
 		return `{"type":"select","alias":"` + alias + `","select":` + m.rows(depth-1, 2, nil) + `}`, offer("c0", "c1")
 	case depth > 0 && n == 1:
-		left, a := m.source(depth-1, outer)
-		right, b := m.source(0, outer)
+		left, a := m.source(depth - 1)
+		right, b := m.source(0)
 		return fmt.Sprintf(`{"type":"join","op":%q,"s1":%s,"s2":%s,"constraint":{"type":"on","e":{"$=":[%s,%s]}}}`,
 			pick(&m.generator, "inner", "left"), left, right, pick(&m.generator, a...), pick(&m.generator, b...)), append(a, b...)
 	case n < 4:
@@ -77,7 +77,7 @@ func (m *selectMaker) unordered(depth, width int, outer []string) string {
 	if depth > 0 && m.IntN(6) == 0 {
 		return `"union":[` + m.rows(depth-1, width, outer) + `,` + m.rows(depth-1, width, outer) + `]`
 	}
-	from, own := m.source(depth, outer)
+	from, own := m.source(depth)
 	clauses, terms := `"from":`+from, slices.Concat(own, outer)
 	if m.IntN(2) == 0 {
 		clauses += `,"where":` + m.test(depth, terms)
