@@ -18,6 +18,7 @@ import (
 	"github.com/exprsql/exprsql/columns"
 	"github.com/exprsql/exprsql/driver"
 	"github.com/exprsql/exprsql/integration/mysqltest"
+	"github.com/exprsql/exprsql/internal/fixture"
 	"github.com/exprsql/exprsql/lang/xina"
 	"github.com/exprsql/exprsql/schema"
 )
@@ -27,15 +28,8 @@ import (
 
 func TestMain(m *testing.M) { os.Exit(mysqltest.Run(m)) }
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 var (
-	catalog = must(schema.New(schema.Definition{System: []schema.SystemTable{
+	catalog = fixture.Must(schema.New(schema.Definition{System: []schema.SystemTable{
 		{Name: "customers", Parameters: []schema.Field{
 			{Name: "id", Type: "bigint", Key: true}, {Name: "name", Type: "varchar(40)"}, {Name: "country", Type: "char(2)"},
 		}},
@@ -97,7 +91,7 @@ func TestAllReturnTheSameRows(t *testing.T) {
 			"squirrel": func() (*sql.Rows, error) { return withSquirrel(1).RunWith(db).QueryContext(ctx) },
 			"bun":      func() (*sql.Rows, error) { return withBun(bun.NewDB(db, mysqldialect.New()), 1).Rows(ctx) },
 		} {
-			if got, want := read(must(query())), "5 5.00 north; 2 2.00 north; "; got != want {
+			if got, want := read(fixture.Must(query())), "5 5.00 north; 2 2.00 north; "; got != want {
 				t.Errorf("%s: got %q, want %q", name, got, want)
 			}
 		}
@@ -108,10 +102,10 @@ func read(rows *sql.Rows) (text string) {
 	defer rows.Close()
 	for rows.Next() {
 		var id, total, name string
-		must(0, rows.Scan(&id, &total, &name))
+		fixture.Must(0, rows.Scan(&id, &total, &name))
 		text += id + " " + total + " " + name + "; "
 	}
-	return must(text, rows.Err())
+	return fixture.Must(text, rows.Err())
 }
 
 var (
@@ -123,7 +117,7 @@ var (
 // that no cache of plans could save, and "layout" is squirrel's part of it.
 func BenchmarkBuild(b *testing.B) {
 	log.SetOutput(io.Discard) // bun says that there is no server to ask for its version
-	bunDB := bun.NewDB(sql.OpenDB(must(driver.NewConnector(nil, driver.Options{}))), mysqldialect.New())
+	bunDB := bun.NewDB(sql.OpenDB(fixture.Must(driver.NewConnector(nil, driver.Options{}))), mysqldialect.New())
 	run(b, "builder", func(i int64) error { _, _, err := withBuilder(i).ToSql(); return err })
 	run(b, "tree", func(i int64) error { sink = withBuilder(i).Tree(); return nil })
 	run(b, "layout", func(int64) error {
@@ -138,7 +132,7 @@ func BenchmarkBuild(b *testing.B) {
 // BenchmarkJSON times getting SQL and arguments from text. "parse" is the part
 // of "compile" that no cache of plans could save.
 func BenchmarkJSON(b *testing.B) {
-	connector := must(driver.NewConnector(nil, driver.Options{Catalog: catalog}))
+	connector := fixture.Must(driver.NewConnector(nil, driver.Options{Catalog: catalog}))
 	texts, data := make([]string, 1024), make([][]byte, 1024)
 	for i := range texts {
 		texts[i] = withJSON(int64(i))

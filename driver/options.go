@@ -29,12 +29,13 @@ const (
 	SQL  Language = "sql"  // all text is SQL
 )
 
+var languages = []string{string(XINA), string(SQL)}
+
 func (l Language) validate() error {
-	known := []string{string(XINA), string(SQL)}
-	if l == "" || slices.Contains(known, string(l)) {
+	if l == "" || slices.Contains(languages, string(l)) {
 		return nil
 	}
-	return suggest.Unknown(expr.Pos{}, string(l), slices.Values(known), "no language %.80q: there are xina and sql")
+	return suggest.Unknown(expr.Pos{}, string(l), slices.Values(languages), "no language %.80q: there are xina and sql")
 }
 
 // A request is what a context says about the queries that are run with it.

@@ -46,7 +46,7 @@ func (c *checker) argument(p *expr.Param) (arg any, ok bool) {
 		c.failf(p.Pos, expr.ErrInvalid, "a parameter needs a name, or a position from 1")
 		return nil, false
 	}
-	c.query.Argument = max(c.query.Argument, p.Index)
+	c.lastArg = max(c.lastArg, p.Index)
 	if c.env.Unbound {
 		return nil, false
 	}
@@ -78,8 +78,8 @@ func (c *checker) checkLeftovers() {
 			given++
 		}
 	}
-	if given > c.query.Argument {
-		c.failf(expr.Pos{}, expr.ErrArgument, "the query takes %d positional argument(s), but got %d", c.query.Argument, given)
+	if given > c.lastArg {
+		c.failf(expr.Pos{}, expr.ErrArgument, "the query takes %d positional argument(s), but got %d", c.lastArg, given)
 	}
 }
 

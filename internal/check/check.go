@@ -82,6 +82,7 @@ type checker struct {
 	query   *ir.Query
 	scope   *scope
 	sources []*ir.Source // of the current select and those around it
+	lastArg int          // the highest positional argument in use
 	depth   int
 	nodes   int
 	slab    []ir.Node

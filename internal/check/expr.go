@@ -207,7 +207,7 @@ func (c *checker) caseExpr(e *expr.Case) *ir.Node {
 
 func (c *checker) exists(e *expr.Exists) *ir.Node {
 	s := c.selectStmt(e.Select, forExistence)
-	if isEmpty(s) {
+	if s.Empty() {
 		return c.never(e.Pos)
 	}
 	return c.node(ir.Node{Kind: ir.Exists, Type: expr.Bool, Pos: e.Pos, Select: s})
@@ -218,7 +218,7 @@ func (c *checker) inSelect(e *expr.InSelect) *ir.Node {
 	if len(s.Outputs) != 1 {
 		return c.failf(e.Pos, expr.ErrInvalid, `the select of "in" must have one column, not %d`, len(s.Outputs))
 	}
-	if isEmpty(s) {
+	if s.Empty() {
 		return c.never(e.Pos)
 	}
 	if item := s.Outputs[0].X; x.Type.HasDate() && item.Type == expr.Instant {
@@ -229,5 +229,3 @@ func (c *checker) inSelect(e *expr.InSelect) *ir.Node {
 	}
 	return c.node(ir.Node{Kind: ir.InSelect, Type: expr.Bool, Pos: e.Pos, Args: []*ir.Node{x}, Select: s})
 }
-
-func isEmpty(s *ir.Select) bool { return s.Limit != nil && s.Limit.Value == expr.IntValue(0) }

@@ -57,11 +57,12 @@ func (g *grouping) perGroup(n *ir.Node) *ir.Node {
 	switch {
 	case !n.Reads.Has(g.level), n.Kind == ir.Aggregate && n.Level == g.level:
 		return n
-	case g.isKey(n) && n.Kind == ir.Column && (n.Source.Table != nil || g.c.scope.clause != inHaving || isNumbered(n.Column)):
-		// MySQL can lose sight of a derived table's column in HAVING, even of a key.
-		return n
 	case g.isKey(n):
-		return g.single(n)
+		// MySQL can lose sight of a derived table's column in HAVING, even of a key.
+		if n.Kind != ir.Column || n.Source.Table == nil && g.c.scope.clause == inHaving && !isNumbered(n.Column) {
+			return g.single(n)
+		}
+		return n
 	case n.Kind != ir.Column:
 		return g.bracketKey(n).Map(g.perGroup)
 	}

@@ -161,7 +161,7 @@ func (c *checker) finish(s *ir.Select, pos expr.Pos, use use) {
 	nameOutputs(s.Outputs, use == forResult || use == forBare)
 	link(s.Group, s.Outputs)
 	link(s.Order, s.Outputs)
-	if len(s.Group) > 0 && !slices.ContainsFunc(s.Group, func(key ir.Term) bool { return key.Output == 0 }) {
+	if len(s.Group) > 0 && ir.AllOutputs(s.Group) {
 		s.Distinct = false // the rows differ in their keys already
 	}
 	if s.Distinct {
@@ -210,7 +210,7 @@ func (c *checker) singleRow(s *ir.Select, pos expr.Pos, use use) {
 	case use != forTable || !s.Grouped || len(s.Group) > 0:
 		return
 	}
-	if isEmpty(s) || s.Offset != nil && s.Offset.Value.Int() > 0 {
+	if s.Empty() || s.Offset != nil && s.Offset.Value.Int() > 0 {
 		limit = c.literal(pos, expr.IntValue(0))
 	}
 	s.Distinct, s.Order, s.Limit, s.Offset = false, nil, limit, nil
@@ -221,12 +221,12 @@ func (c *checker) narrow(s *ir.Select, pos expr.Pos, use use) {
 	if use != forValue && use != forExistence {
 		return
 	}
-	if use == forValue && !isEmpty(s) {
+	if use == forValue && !s.Empty() {
 		s.Limit = c.one(pos)
 	}
 	if use == forExistence {
 		s.Order = nil
-		if s.Offset == nil && !isEmpty(s) {
+		if s.Offset == nil && !s.Empty() {
 			s.Limit = nil
 		}
 	}

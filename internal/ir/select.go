@@ -10,11 +10,10 @@ import (
 
 // A Query is a checked statement.
 type Query struct {
-	Select   *Select
-	AsText   bool
-	Echo     bool
-	Concats  bool // it uses GROUP_CONCAT
-	Argument int  // the highest positional argument that it uses
+	Select  *Select
+	AsText  bool
+	Echo    bool
+	Concats bool // it uses GROUP_CONCAT
 }
 
 // A Select is a checked select. Its Facts speak of the selects around it: it is
@@ -33,6 +32,9 @@ type Select struct {
 	Offset   *Node // likewise
 }
 
+// Empty reports whether s has a limit of no rows.
+func (s *Select) Empty() bool { return s.Limit != nil && s.Limit.Value == expr.IntValue(0) }
+
 // An Output is a result column.
 type Output struct {
 	X       *Node
@@ -45,6 +47,11 @@ type Term struct {
 	X      *Node
 	Output int // the position, from 1, of the output that is the same as X; or 0
 	Desc   bool
+}
+
+// AllOutputs reports whether each of terms is one of its select's outputs.
+func AllOutputs(terms []Term) bool {
+	return !slices.ContainsFunc(terms, func(term Term) bool { return term.Output == 0 })
 }
 
 // A Source is a table, a derived table or a join.

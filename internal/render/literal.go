@@ -98,14 +98,9 @@ func takesTypeOf(column, v *ir.Node) bool {
 
 // beside writes a literal that [takesTypeOf] the column it is compared with.
 func (r *renderer) beside(v *ir.Node) {
-	value := number(v.Value)
-	if value.Type() == expr.Decimal && !r.inlines(v) {
-		if whole, _ := digits(value); whole <= 35 {
-			r.cast(v, "DECIMAL(65,30)") // one statement serves every scale
-			return
-		}
-	}
-	switch {
+	switch value := number(v.Value); {
+	case value.Type() == expr.Decimal && !r.inlines(v) && fitsWidest(value):
+		r.cast(v, "DECIMAL(65,30)") // one statement serves every scale
 	case value.Type() == expr.Null || value.Type() == expr.Decimal:
 		r.literal(v)
 	case r.inline && v.Type.IsText():
@@ -113,6 +108,12 @@ func (r *renderer) beside(v *ir.Node) {
 	default:
 		r.bare(v)
 	}
+}
+
+// fitsWidest reports whether DECIMAL(65,30) holds a decimal.
+func fitsWidest(v expr.Value) bool {
+	whole, _ := digits(v)
+	return whole <= 65-30
 }
 
 // bare writes a placeholder for a value, or the value itself if it must be written in.

@@ -23,7 +23,7 @@ func (r *renderer) selectStmt(s *ir.Select, names []ir.Output) {
 	if names == nil && s.Distinct {
 		names = s.Outputs // its order may refer to them
 	}
-	if s.Distinct && len(s.Group) > 0 && (!isCorrelated(s) || r.server == MySQL) && sortsByOutputs(s) {
+	if s.Distinct && len(s.Group) > 0 && (!isCorrelated(s) || r.server == MySQL) && ir.AllOutputs(s.Order) {
 		s = distinctAfterGroups(s)
 	}
 	r.layOut(s, func() { r.outputs(s.Outputs, names) }, func() { r.terms(s.Order, s.Outputs) })
@@ -86,10 +86,12 @@ func (r *renderer) terms(terms []ir.Term, outputs []ir.Output) {
 		switch {
 		case term.X.Constant():
 			r.write("NULL") // one group, whatever the constant; a number would be a position
-		case term.Output > 0 && (term.X.Kind != ir.Column || term.X.Source != outputs[term.Output-1].X.Source):
-			r.write(strconv.Itoa(term.Output))
-		default:
+		case term.Output == 0:
 			r.expr(term.X)
+		case outputs[term.Output-1].X.Kind == ir.Column:
+			r.expr(outputs[term.Output-1].X)
+		default:
+			r.write(strconv.Itoa(term.Output))
 		}
 		r.direction(term.Desc)
 	}
@@ -171,11 +173,7 @@ func isPlainUnion(s *ir.Select) bool {
 			return false
 		}
 	}
-	return sortsByOutputs(s)
-}
-
-func sortsByOutputs(s *ir.Select) bool {
-	return !slices.ContainsFunc(s.Order, func(term ir.Term) bool { return term.Output == 0 })
+	return ir.AllOutputs(s.Order)
 }
 
 // distinctAfterGroups returns s with its groups made in a derived table. Both

@@ -55,8 +55,7 @@ var one = &ir.Node{Kind: ir.Literal, Type: expr.Int, Value: expr.IntValue(1), In
 // skipsRows reports whether s, or a select that it is the plain union of, has an
 // offset or a limit of none.
 func skipsRows(s *ir.Select) bool {
-	return s.Offset != nil || s.Limit != nil && s.Limit.Value.Int() == 0 ||
-		isPlainUnion(s) && slices.ContainsFunc(s.From.Selects, skipsRows)
+	return s.Offset != nil || s.Empty() || isPlainUnion(s) && slices.ContainsFunc(s.From.Selects, skipsRows)
 }
 
 // isCut reports whether s, or a select that it is the plain union of, has a
@@ -84,7 +83,7 @@ func (r *renderer) inSelect(n *ir.Node) {
 func canUseWindow(n *ir.Node) bool {
 	x, s := n.Args[0], n.Select
 	return x.Aggregates == 0 && !x.Volatile && !isPlainUnion(s) &&
-		(!s.Distinct || !s.Grouped && sortsByOutputs(s))
+		(!s.Distinct || !s.Grouped && ir.AllOutputs(s.Order))
 }
 
 // inWindow writes x IN s, for a correlated select with a limit, without the
