@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/exprsql/exprsql/internal/cell"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/plan"
 )
@@ -18,15 +19,42 @@ func shaped(rows driver.Rows, p plan.Plan) driver.Rows {
 	if !q.AsText && !q.Echo && !slices.ContainsFunc(q.Select.Outputs, func(o ir.Output) bool { return o.Name != o.SQLName }) {
 		return rows
 	}
-	return &shapedRows{inner: rows, plan: p, echoPending: q.Echo}
+	r := &shapedRows{inner: rows, plan: p, echoPending: q.Echo}
+	if q.AsText {
+		for i, output := range q.Select.Outputs {
+			r.texts = append(r.texts, textColumn(output.X, innerColumn{rows, i}))
+		}
+	}
+	return r
+}
+
+// An innerColumn is a column of the inner driver's rows.
+type innerColumn struct {
+	rows  driver.Rows
+	index int
+}
+
+func (c innerColumn) DatabaseTypeName() string {
+	if rows, ok := c.rows.(driver.RowsColumnTypeDatabaseTypeName); ok {
+		return rows.ColumnTypeDatabaseTypeName(c.index)
+	}
+	return ""
+}
+
+func (c innerColumn) DecimalSize() (precision, scale int64, known bool) {
+	if rows, ok := c.rows.(driver.RowsColumnTypePrecisionScale); ok {
+		return rows.ColumnTypePrecisionScale(c.index)
+	}
+	return 0, 0, false
 }
 
 type shapedRows struct {
 	inner       driver.Rows
 	plan        plan.Plan
-	echoPending bool // the result that holds the SQL is still to come
-	echoing     bool // that result is the current one
-	echoed      bool // its row has been read
+	texts       []cell.Column // nil unless the values are wanted as text
+	echoPending bool          // the result that holds the SQL is still to come
+	echoing     bool          // that result is the current one
+	echoed      bool          // its row has been read
 }
 
 var _ interface {
@@ -63,7 +91,7 @@ func (r *shapedRows) Next(dest []driver.Value) error {
 	}
 	for i, output := range r.plan.Query.Select.Outputs {
 		if dest[i] != nil {
-			dest[i] = asText(dest[i], output.X, r.innerTypeName(i))
+			dest[i] = asText(r.texts[i].Read(dest[i]), output.X)
 		}
 	}
 	return nil
@@ -81,18 +109,11 @@ func (r *shapedRows) NextResultSet() error {
 
 func (r *shapedRows) isText() bool { return r.echoing || r.plan.Query.AsText }
 
-func (r *shapedRows) innerTypeName(i int) string {
-	if inner, ok := r.inner.(driver.RowsColumnTypeDatabaseTypeName); ok {
-		return inner.ColumnTypeDatabaseTypeName(i)
-	}
-	return ""
-}
-
 func (r *shapedRows) ColumnTypeDatabaseTypeName(i int) string {
 	if r.isText() {
 		return "TEXT"
 	}
-	return r.innerTypeName(i)
+	return innerColumn{r.inner, i}.DatabaseTypeName()
 }
 
 func (r *shapedRows) ColumnTypeScanType(i int) reflect.Type {
@@ -113,8 +134,8 @@ func (r *shapedRows) ColumnTypeNullable(i int) (nullable, known bool) {
 }
 
 func (r *shapedRows) ColumnTypePrecisionScale(i int) (precision, scale int64, known bool) {
-	if inner, ok := r.inner.(driver.RowsColumnTypePrecisionScale); ok && !r.isText() {
-		return inner.ColumnTypePrecisionScale(i)
+	if r.isText() {
+		return 0, 0, false
 	}
-	return 0, 0, false
+	return innerColumn{r.inner, i}.DecimalSize()
 }

@@ -1,7 +1,6 @@
 package driver
 
 import (
-	"database/sql/driver"
 	"strings"
 
 	"github.com/exprsql/exprsql/expr"
@@ -9,12 +8,17 @@ import (
 	"github.com/exprsql/exprsql/internal/ir"
 )
 
-// asText spells v, a value of x, as XINA does for "use_strings".
-func asText(v driver.Value, x *ir.Node, serverType string) string {
+// textColumn returns what spells the values of x. Only a boolean column reads
+// as true or false; a condition reads as a number.
+func textColumn(x *ir.Node, server cell.ServerType) cell.Column {
 	if x.Type == expr.Bool && x.Kind == ir.Column {
-		return cell.Read(v, cell.KindOf(x.Type, serverType)).Text
+		return cell.ColumnOf(expr.Bool, server)
 	}
-	c := cell.Read(v, cell.KindOf(expr.Unknown, serverType))
+	return cell.ColumnOf(expr.Unknown, server)
+}
+
+// asText returns c, a value of x, as XINA writes it for "use_strings".
+func asText(c cell.Cell, x *ir.Node) string {
 	switch {
 	case c.Kind != cell.Number || !hasPoint(x) || strings.Contains(c.Text, "e"):
 		return c.Text

@@ -222,11 +222,11 @@ func TestSelectAction(t *testing.T) {
 		for _, options := range modes {
 			rows := fixture.Must(d.Open("exprsql", options).QueryContext(t.Context(), `{"action":"select","use_strings":true,"echo":true,"select":{
 				"columns":[{"e":{"$col":"authors.living"},"alias":" 🙂"},{"e":{"$not":{"$col":"authors.living"}}},{"e":{"$col":"authors.born"}},{"e":null},
-				{"e":{"$dt":"1970-002"}},{"e":2e0},{"e":{"$/":[8,2]}},{"e":{"$/":[7,2]}},{"e":{"$$pow":[2,3]}},{"e":{"$-":-7}},{"e":{"$-":7}},{"e":1.50}],
+				{"e":{"$dt":"1970-002"}},{"e":2e0},{"e":{"$/":[8,2]}},{"e":{"$/":[7,2]}},{"e":{"$$pow":[2,3]}},{"e":{"$-":-7}},{"e":{"$-":7}},{"e":1.50},{"e":{"$$pi":[]}}],
 				"from":"authors","where":{"$alias":"living"}}}`))
 			defer rows.Close()
 			first := fixture.Must(rows.ColumnTypes())[0]
-			const want = "true,0,1960-03-23,null,86400000,2.0,4.0,3.5,8.0,7.0,-7,1.50"
+			const want = "true,0,1960-03-23,null,86400000,2.0,4.0,3.5,8.0,7.0,-7,1.50,3.141593"
 			if got := fixture.Must(currentResult(rows)); got != want || first.Name() != " 🙂" || first.DatabaseTypeName() != "TEXT" {
 				t.Errorf("got %s under %q, want %s", got, first.Name(), want)
 			}

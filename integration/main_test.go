@@ -68,8 +68,7 @@ func currentResult(rows *sql.Rows) (string, error) {
 		}
 		cells := make([]string, len(values))
 		for i, v := range values {
-			_, scale, scaled := types[i].DecimalSize()
-			cells[i] = cell.Read(cell.Rounded(v, scale, scaled), cell.KindOf(expr.Unknown, types[i].DatabaseTypeName())).Text
+			cells[i] = cell.ColumnOf(expr.Unknown, types[i]).Read(v).Text
 		}
 		lines = append(lines, strings.Join(cells, ","))
 	}

@@ -39,7 +39,7 @@ With --catalog no server is needed.`,
 func spell(compiled driver.Compiled, asJSON bool) string {
 	args := make([]string, len(compiled.Args))
 	for i, arg := range compiled.Args {
-		args[i] = output.JSON(cell.Read(arg, kindOf(arg)))
+		args[i] = output.JSON(cell.Spell(arg, kindOf(arg)))
 	}
 	list := "[" + strings.Join(args, ",") + "]"
 	if asJSON {

@@ -17,7 +17,7 @@ import (
 // A Kind is a way to spell a value.
 type Kind uint8
 
-// The kinds. [Read] turns those from Bits on into the earlier ones.
+// The kinds. [Spell] turns those from Bits on into the earlier ones.
 const (
 	Null Kind = iota
 	Text
@@ -37,9 +37,38 @@ type Cell struct {
 	Text string
 }
 
-// KindOf returns the kind of a column, from the type that the checker found and
-// the inner driver's name for the type that the server sent.
-func KindOf(checked expr.Type, serverType string) Kind {
+// A ServerType is what the server said of a column. *sql.ColumnType is one.
+type ServerType interface {
+	DatabaseTypeName() string
+	DecimalSize() (precision, scale int64, ok bool)
+}
+
+// A Column spells the values of one column of a result.
+type Column struct {
+	Kind  Kind
+	scale int // the places that a float is rounded to, or -1
+}
+
+// ColumnOf returns the column for the type that the checker found and the one that the server sent.
+func ColumnOf(checked expr.Type, server ServerType) Column {
+	const unscaled = 31
+	c := Column{kindOf(checked, server.DatabaseTypeName()), -1}
+	if _, scale, ok := server.DecimalSize(); ok && scale < unscaled {
+		c.scale = int(scale)
+	}
+	return c
+}
+
+// Read spells v, a value that the driver gave for c. The text protocol rounds a
+// float to its column's scale and the binary one does not, so Read does.
+func (c Column) Read(v any) Cell {
+	if f, ok := v.(float64); ok && c.scale >= 0 {
+		v, _ = strconv.ParseFloat(strconv.FormatFloat(f, 'f', c.scale, 64), 64)
+	}
+	return Spell(v, c.Kind)
+}
+
+func kindOf(checked expr.Type, serverType string) Kind {
 	kind := Text
 	switch name := strings.TrimPrefix(serverType, "UNSIGNED "); {
 	case name == "JSON":
@@ -66,18 +95,8 @@ func KindOf(checked expr.Type, serverType string) Kind {
 	return kind
 }
 
-// Rounded returns v as the text protocol would have sent it. That rounds a float
-// to its column's scale, if it has one, and the binary protocol does not.
-func Rounded(v any, scale int64, scaled bool) any {
-	const unscaled = 31
-	if f, ok := v.(float64); ok && scaled && scale < unscaled {
-		v, _ = strconv.ParseFloat(strconv.FormatFloat(f, 'f', int(scale), 64), 64)
-	}
-	return v
-}
-
-// Read spells v, a value that the driver gave for a column of the given kind.
-func Read(v any, kind Kind) Cell {
+// Spell spells v as a value of the given kind.
+func Spell(v any, kind Kind) Cell {
 	if v == nil {
 		return Cell{Null, "null"}
 	}

@@ -18,14 +18,14 @@ func Result(w *bufio.Writer, format string, terminal bool, rows *sql.Rows, check
 		return err
 	}
 	n := len(types)
-	columns, kinds, values, dest, cells := make([]Column, n), make([]cell.Kind, n), make([]any, n), make([]any, n), make([]cell.Cell, n)
+	columns, readers, values, dest, cells := make([]Column, n), make([]cell.Column, n), make([]any, n), make([]any, n), make([]cell.Cell, n)
 	for i, t := range types {
 		column := driver.Column{Name: t.Name(), Type: expr.Unknown}
 		if i < len(checked) {
 			column = checked[i]
 		}
-		kinds[i], dest[i] = cell.KindOf(column.Type, t.DatabaseTypeName()), &values[i]
-		columns[i] = Column{column.Name, typeName(column, kinds[i], t.DatabaseTypeName())}
+		readers[i], dest[i] = cell.ColumnOf(column.Type, t), &values[i]
+		columns[i] = Column{column.Name, typeName(column, readers[i].Kind, t.DatabaseTypeName())}
 	}
 
 	more := rows.Next()
@@ -38,8 +38,7 @@ func Result(w *bufio.Writer, format string, terminal bool, rows *sql.Rows, check
 			return err
 		}
 		for i, v := range values {
-			_, scale, scaled := types[i].DecimalSize()
-			cells[i] = cell.Read(cell.Rounded(v, scale, scaled), kinds[i])
+			cells[i] = readers[i].Read(v)
 		}
 		printer.Row(cells)
 		if _, err := w.Write(nil); err != nil { // an earlier write failed
