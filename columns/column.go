@@ -23,10 +23,12 @@ type Column[T any] struct{ Expr[T] }
 //
 //	integers               an integer type that is wide enough, or decimal.Decimal
 //	boolean, TINYINT(1)    bool, or a signed integer type
+//	BIT                    uint64, or bool for BIT(1)
 //	DECIMAL                decimal.Decimal
 //	FLOAT, DOUBLE          float64, or float32 for a FLOAT
-//	text, ENUM, SET, TIME  string, also for XINA's local dates and times
-//	binary                 []byte
+//	text, ENUM, SET        string, also for XINA's local dates and times
+//	TIME                   Duration, or string
+//	binary, spatial        []byte, or Geometry for a spatial type
 //	JSON                   json.RawMessage
 //	dates and instants     time.Time, or int64 for XINA's milliseconds
 //
@@ -64,7 +66,7 @@ func holds(t reflect.Type, column *schema.Column) bool {
 	case t.Implements(reflect.TypeFor[driver.Valuer]()):
 		return true
 	case kind == reflect.Bool:
-		return typ == expr.Bool
+		return typ == expr.Bool || strings.EqualFold(column.SQLType, "bit(1)")
 	case kind == reflect.String:
 		return typ.IsText() || typ == expr.Time
 	case kind == reflect.Slice:

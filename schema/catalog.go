@@ -27,6 +27,16 @@ type Table struct {
 	PrimaryKey  []*Column   // may be empty
 	UniqueKeys  [][]*Column // the other keys
 	ForeignKeys []ForeignKey
+	Indexes     []TableIndex // those that the definition lists
+
+	// Key tells records apart in a write: the key fields of a XINA database,
+	// or else the primary key. It may be empty.
+	Key []*Column
+	// The further tables of a XINA database, on the table of its records. Each
+	// is nil unless the database's flags ask for it.
+	Trash, Log, LogEdit *Table
+	// Database is the table of the records, on each table of a XINA database.
+	Database *Table
 
 	byLower map[string]*Column // by name and by label; nil for a label that two columns share
 }
@@ -41,10 +51,23 @@ type Column struct {
 	SQLType  string // such as "decimal(20,2)" or "int unsigned"
 	XINAType string // such as "int(4)"; empty if the column has a server's type
 
+	Members   []string // all that an ENUM, a SET or a strict field can hold; else nil
+	Collation string   // of a text, if known
+	Def       string   // the default value as text, or empty
+	Default   string   // the default value as SQL, or empty
+
+	Attribute     bool // it belongs to a XINA database, and is not a field
 	Nullable      bool
 	AutoIncrement bool
 	Generated     bool
 	Invisible     bool
+}
+
+// A TableIndex is an index of a [Table].
+type TableIndex struct {
+	Name    string    // on the server
+	Type    string    // as in an [Index]
+	Columns []*Column // without the parts that are expressions
 }
 
 // A ForeignKey says that the values of Columns are those of To in a row of Table.

@@ -48,8 +48,8 @@ func (b *builder) database(at, parent string, db Database, child bool) {
 
 	records := b.recordTable(at, path, sqlName, db, child)
 	records.PrimaryKey[0].AutoIncrement = true
-	if key := keyOf(records, db.Fields); key != nil {
-		records.UniqueKeys = append(records.UniqueKeys, key)
+	if records.Key != nil {
+		records.UniqueKeys = append(records.UniqueKeys, records.Key)
 	}
 	b.indexes(at, records, db.Indexes)
 	b.catalog.foldName(path+"@record", records)
@@ -59,11 +59,16 @@ func (b *builder) database(at, parent string, db Database, child bool) {
 	b.catalog.byID[db.ID] = records
 
 	if db.Trash {
-		b.recordTable(at, path+"@trash", sqlName+"_trash", db, child)
+		records.Trash = b.recordTable(at, path+"@trash", sqlName+"_trash", db, child)
 	}
 	if db.Log {
-		b.systemTable(at, SystemTable{Name: path + "@log", Table: sqlName + "_log", Parameters: logFields()})
-		b.systemTable(at, SystemTable{Name: path + "@log_edit", Table: sqlName + "_log_edit", Parameters: logEditFields()})
+		records.Log = b.systemTable(at, SystemTable{Name: path + "@log", Table: sqlName + "_log", Parameters: logFields()})
+		records.LogEdit = b.systemTable(at, SystemTable{Name: path + "@log_edit", Table: sqlName + "_log_edit", Parameters: logEditFields()})
+	}
+	for _, t := range []*Table{records, records.Trash, records.Log, records.LogEdit} {
+		if t != nil {
+			t.Database = records
+		}
 	}
 	for i, c := range db.Databases {
 		b.database(item(at, "databases", i), path, c, true)
@@ -74,7 +79,7 @@ func (b *builder) database(at, parent string, db Database, child bool) {
 // attributes of its blobs.
 func (b *builder) recordTable(at, name, sqlName string, db Database, child bool) *Table {
 	fields := attributes(db, child)
-	paths := slices.Repeat([]string{at}, len(fields))
+	paths, firstField := slices.Repeat([]string{at}, len(fields)), len(fields)
 	for i, f := range db.Fields {
 		fields, paths = append(fields, f), append(paths, item(at, "fields", i))
 		b.checkXINAName(item(at, "fields", i), f.Name)
@@ -88,6 +93,9 @@ func (b *builder) recordTable(at, name, sqlName string, db Database, child bool)
 	}
 	t := b.table(at, name, sqlName)
 	b.columns(func(i int) string { return paths[i] }, t, fields)
-	t.PrimaryKey = []*Column{t.Column("record_id")}
+	for i, c := range t.Columns {
+		c.Attribute = i < firstField || i >= firstField+len(db.Fields)
+	}
+	t.PrimaryKey, t.Key = []*Column{t.Column("record_id")}, keyOf(t, db.Fields)
 	return t
 }

@@ -53,6 +53,18 @@ type Field struct {
 	AutoIncrement bool `json:"auto_increment"`
 	Generated     bool `json:"generated"` // the server computes it
 	Invisible     bool `json:"invisible"` // it is read only when named
+
+	Collation string `json:"collation"`
+	Def       string `json:"def"`     // the default value, as text
+	Default   string `json:"default"` // the default value, as SQL
+
+	Options []Option `json:"options"`
+	Strict  bool     `json:"strict"` // it can hold only its options
+}
+
+// An Option is a value that a field is meant to hold.
+type Option struct {
+	Value string `json:"value"`
 }
 
 // A Blob is a named attachment of a database's records. Queries see its

@@ -88,9 +88,9 @@ func (in *introspection) readServer(ctx context.Context) error {
 }
 
 func (in *introspection) readColumns(ctx context.Context) error {
-	const query = `SELECT table_name, column_name, column_type, is_nullable, extra
+	const query = `SELECT table_name, column_name, column_type, is_nullable, extra, column_default IS NOT NULL, column_default, collation_name
 FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position`
-	return in.each(ctx, query, 5, func(row []string) {
+	return in.each(ctx, query, 8, func(row []string) {
 		t := in.tables[row[0]]
 		if t == nil {
 			t = &SystemTable{Name: row[0]}
@@ -102,8 +102,21 @@ FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal
 			AutoIncrement: strings.Contains(extra, "auto_increment"),
 			Generated:     strings.Contains(extra, " generated"), // not MySQL's "default_generated"
 			Invisible:     strings.Contains(extra, "invisible"),
+			Default:       in.defaultOf(row[5] == "1", row[6], extra), Collation: row[7],
 		})
 	})
+}
+
+// defaultOf returns a column's default as SQL, in which MariaDB lists it already.
+func (in *introspection) defaultOf(present bool, listed, extra string) string {
+	mariaDB := strings.Contains(in.version, "MariaDB")
+	switch {
+	case !present, mariaDB && listed == "NULL":
+		return ""
+	case mariaDB, strings.Contains(extra, "default_generated"):
+		return listed
+	}
+	return "'" + strings.ReplaceAll(listed, "'", "''") + "'"
 }
 
 func (in *introspection) readViews(ctx context.Context) error {

@@ -113,6 +113,7 @@ func (b *builder) columns(at func(i int) string, t *Table, fields []Field) {
 		c := &Column{
 			Name: f.Name, Label: f.Label, ID: f.ID, SQLName: cmp.Or(f.Column, f.Name),
 			Nullable: f.Nul, AutoIncrement: f.AutoIncrement, Generated: f.Generated, Invisible: f.Invisible,
+			Collation: f.Collation, Def: f.Def, Default: f.Default,
 		}
 		b.checkSQLName(at(i), c.SQLName, "column")
 		lower, sqlLower := strings.ToLower(c.Name), strings.ToLower(c.SQLName)
@@ -131,6 +132,7 @@ func (b *builder) columns(at func(i int) string, t *Table, fields []Field) {
 		if err := c.setType(f.Type); err != nil {
 			b.fail(at(i)+".type", err)
 		}
+		c.Members = members(c.SQLType, f)
 		t.Columns, t.byLower[lower], sqlNames[sqlLower], ids[c.ID] = append(t.Columns, c), c, c.Name, true
 	}
 	for _, c := range t.Columns {
@@ -143,7 +145,7 @@ func (b *builder) columns(at func(i int) string, t *Table, fields []Field) {
 	}
 }
 
-func (b *builder) systemTable(at string, def SystemTable) {
+func (b *builder) systemTable(at string, def SystemTable) *Table {
 	t := b.table(at, def.Name, cmp.Or(def.Table, def.Name))
 	t.View = def.View
 	if len(def.Parameters) == 0 {
@@ -152,6 +154,8 @@ func (b *builder) systemTable(at string, def SystemTable) {
 	b.columns(func(i int) string { return item(at, "parameters", i) }, t, def.Parameters)
 	t.PrimaryKey = keyOf(t, def.Parameters)
 	b.indexes(at, t, def.Indexes)
+	t.Key = t.PrimaryKey
+	return t
 }
 
 // keyOf returns the columns of t that are marked as keys in fields.
@@ -169,6 +173,7 @@ func (b *builder) indexes(at string, t *Table, indexes []Index) {
 	for i, index := range indexes {
 		at := item(at, "indexes", i)
 		parts := b.lookUp(at+".parts", t, index.Parts)
+		t.Indexes = append(t.Indexes, TableIndex{index.Name, strings.ToLower(index.Type), parts})
 		switch strings.ToLower(index.Type) {
 		case "primary":
 			if t.PrimaryKey != nil {

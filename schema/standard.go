@@ -19,6 +19,14 @@ func fields(typ, names string) []Field {
 	return list
 }
 
+// preset gives each of fields the default value def.
+func preset(def string, fields []Field) []Field {
+	for i := range fields {
+		fields[i].Def = def
+	}
+	return fields
+}
+
 func when(wanted bool, lists ...[]Field) []Field {
 	if !wanted {
 		return nil
@@ -34,16 +42,16 @@ func attributes(db Database, child bool) []Field {
 	return slices.Concat(
 		when(child, fields("id", "parent_id")),
 		fields("id", "record_id"),
-		when(db.Log, fields("int(4)", "version")),
+		when(db.Log, preset("0", fields("int(4)", "version"))),
 		stamp("insert"), stamp("update"),
 		when(db.Trash, stamp("trash"), stamp("restore")),
-		when(db.Lock, fields("boolean", "lock"),
+		when(db.Lock, preset("false", fields("boolean", "lock")),
 			when(db.Track, fields("instant(ms)", "lock_at?"), fields("int(8)", "lock_by?"))),
-		when(db.Sign, fields("boolean", "sign"), fields("instant(ms)", "sign_at?"),
+		when(db.Sign, preset("false", fields("boolean", "sign")), fields("instant(ms)", "sign_at?"),
 			fields("int(8)", "sign_by?"), fields("utf8text", "sign_comment?")),
-		when(db.File, when(db.Log, fields("int(4)", "file_version")), fields("utf8string(64)", "file_type?"),
+		when(db.File, when(db.Log, preset("0", fields("int(4)", "file_version"))), fields("utf8string(64)", "file_type?"),
 			fields("int(8)", "file_size?"), fields("asciistring(32)", "file_md5? file_object_id?")),
-		when(db.Tag, fields("utf8string", "tags tags_add? tags_remove?")),
+		when(db.Tag, preset(";", fields("utf8string", "tags")), fields("utf8string", "tags_add? tags_remove?")),
 	)
 }
 
@@ -63,7 +71,7 @@ func logEditFields() []Field {
 	return slices.Concat(
 		fields("id", "log_id"), []Field{{Name: "edit_id", Type: "id", Key: true, AutoIncrement: true}},
 		fields("id", "record_id? field_id? blob_id?"),
-		fields("boolean", "insert delete trash restore dispose file tag"), fields("utf8text", "old? new?"))
+		preset("false", fields("boolean", "insert delete trash restore dispose file tag")), fields("utf8text", "old? new?"))
 }
 
 func standardTables() []SystemTable {

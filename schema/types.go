@@ -152,3 +152,23 @@ func nativeType(name string) (expr.Type, bool) {
 	}
 	return typ, true
 }
+
+var (
+	quotedMember  = regexp.MustCompile(`(?s)'((?:[^'\\]|''|\\.)*)'`)
+	memberEscapes = strings.NewReplacer(`''`, `'`, `\\`, `\`, `\n`, "\n", `\r`, "\r", `\0`, "\x00")
+)
+
+// members returns the values that a column is held to, or nil.
+func members(sqlType string, f Field) []string {
+	var list []string
+	if base, _, _ := strings.Cut(strings.ToLower(sqlType), "("); base == "enum" || base == "set" {
+		for _, match := range quotedMember.FindAllStringSubmatch(sqlType, -1) {
+			list = append(list, memberEscapes.Replace(match[1]))
+		}
+	} else if f.Strict {
+		for _, option := range f.Options {
+			list = append(list, option.Value)
+		}
+	}
+	return list
+}
