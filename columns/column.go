@@ -66,13 +66,13 @@ func holds(t reflect.Type, column *schema.Column) bool {
 	case t.Implements(reflect.TypeFor[driver.Valuer]()):
 		return true
 	case kind == reflect.Bool:
-		return typ == expr.Bool || strings.EqualFold(column.SQLType, "bit(1)")
+		return typ == expr.Bool || strings.EqualFold(column.SQLType, "bit(1)") || strings.EqualFold(column.SQLType, "bit")
 	case kind == reflect.String:
 		return typ.IsText() || typ == expr.Time
 	case kind == reflect.Slice:
 		return typ == expr.Bytes && t.Elem().Kind() == reflect.Uint8
 	case zero.CanFloat():
-		return typ == expr.Float && (kind == reflect.Float64 || strings.HasPrefix(column.SQLType, "float"))
+		return typ == expr.Float && (kind == reflect.Float64 || strings.HasPrefix(strings.ToLower(column.SQLType), "float"))
 	case typ == expr.Uint:
 		return zero.CanUint() && t.Bits() >= bits(column) || zero.CanInt() && t.Bits() > bits(column)
 	default:

@@ -16,6 +16,7 @@ type Catalog struct {
 	byLower map[string]*Table // nil where two names differ only in letter case
 	byID    map[int64]*Table
 	version string
+	def     Definition
 }
 
 // A Table is a table or view that a query can read.

@@ -22,6 +22,7 @@ type Database struct {
 	ID        int64      `json:"id"` // lets a query name it by number; 0 for none
 	Name      string     `json:"name"`
 	Table     string     `json:"table"` // on the server; by default the path, joined by "_"
+	Desc      string     `json:"desc"`  // a comment
 	Fields    []Field    `json:"fields"`
 	Blobs     []Blob     `json:"blobs"`
 	Indexes   []Index    `json:"indexes"`
@@ -57,6 +58,7 @@ type Field struct {
 	Collation string `json:"collation"`
 	Def       string `json:"def"`     // the default value, as text
 	Default   string `json:"default"` // the default value, as SQL
+	Desc      string `json:"desc"`    // a comment
 
 	Options []Option `json:"options"`
 	Strict  bool     `json:"strict"` // it can hold only its options
@@ -86,6 +88,7 @@ type Index struct {
 type SystemTable struct {
 	Name        string      `json:"name"`
 	Table       string      `json:"table"` // on the server; by default Name
+	Desc        string      `json:"desc"`  // a comment
 	View        bool        `json:"view"`
 	Parameters  []Field     `json:"parameters"`
 	Indexes     []Index     `json:"indexes"`

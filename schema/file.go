@@ -56,12 +56,12 @@ func Parse(data []byte) (*Catalog, error) {
 var objects = map[reflect.Type]struct{ name, passed string }{
 	reflect.TypeFor[Definition]():  {"a catalog", "version"},
 	reflect.TypeFor[Group]():       {"a group", "id label desc"},
-	reflect.TypeFor[Database]():    {"a database", "label desc format path objects files dynamic event link notify subscribe wall keyless"},
-	reflect.TypeFor[Field]():       {"a field", "desc lock format meas unit ref"},
+	reflect.TypeFor[Database]():    {"a database", "label format path objects files dynamic event link notify subscribe wall keyless"},
+	reflect.TypeFor[Field]():       {"a field", "lock format meas unit ref"},
 	reflect.TypeFor[Option]():      {"an option", "desc"},
 	reflect.TypeFor[Blob]():        {"a blob", "id label desc nul"},
 	reflect.TypeFor[Index]():       {"an index", ""},
-	reflect.TypeFor[SystemTable](): {"a system table", "label desc"},
+	reflect.TypeFor[SystemTable](): {"a system table", "label"},
 	reflect.TypeFor[Reference]():   {"a foreign key", ""},
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -15,8 +16,9 @@ import (
 // New makes a catalog from its definition. Its error is an [*expr.Error],
 // whose path is the one that the fault would have in a catalog file.
 func New(def Definition) (*Catalog, error) {
+	def = clone(reflect.ValueOf(def)).Interface().(Definition)
 	b := builder{
-		catalog:   &Catalog{byName: map[string]*Table{}, byLower: map[string]*Table{}, byID: map[int64]*Table{}},
+		catalog:   &Catalog{def: def, byName: map[string]*Table{}, byLower: map[string]*Table{}, byID: map[int64]*Table{}},
 		bySQLName: map[string]*Table{},
 		paths:     map[string]bool{},
 	}
@@ -40,6 +42,31 @@ func New(def Definition) (*Catalog, error) {
 		return nil, b.err
 	}
 	return b.catalog, nil
+}
+
+// clone returns a part of a Definition that shares no memory with v.
+func clone(v reflect.Value) reflect.Value {
+	c := reflect.New(v.Type()).Elem()
+	switch {
+	case v.IsZero():
+	case v.Kind() == reflect.Pointer:
+		c.Set(clone(v.Elem()).Addr())
+	case v.Kind() == reflect.Slice:
+		c.Set(reflect.MakeSlice(v.Type(), v.Len(), v.Len()))
+		for i := range v.Len() {
+			c.Index(i).Set(clone(v.Index(i)))
+		}
+	case v.Kind() == reflect.Struct:
+		c.Set(v)
+		for i := range v.NumField() {
+			if kind := v.Field(i).Kind(); kind == reflect.Slice || kind == reflect.Pointer {
+				c.Field(i).Set(clone(v.Field(i)))
+			}
+		}
+	default:
+		c.Set(v)
+	}
+	return c
 }
 
 // A builder fills a catalog. It goes on after a fault, and reports the first.

@@ -45,7 +45,7 @@ or the command line was rejected before anything ran.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(queryCommand(), sqlCommand())
+	root.AddCommand(queryCommand(), sqlCommand(), schemaCommand(), genCommand())
 	root.SetArgs(args)
 	root.SetIn(stdin)
 	root.SetOut(stdout)

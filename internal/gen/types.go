@@ -1,0 +1,66 @@
+package gen
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/schema"
+)
+
+const (
+	bytesType   = "[]byte"
+	decimalType = "decimal.Decimal"
+	jsonType    = "json.RawMessage"
+	timeType    = "time.Time"
+)
+
+var typeImports = map[string]string{
+	decimalType: "github.com/shopspring/decimal", jsonType: "encoding/json", timeType: "time",
+}
+
+var (
+	integerBits  = map[string]string{"tinyint": "8", "smallint": "16", "year": "16", "mediumint": "32", "int": "32", "integer": "32"}
+	spatialTypes = strings.Fields(
+		"geometry point linestring polygon multipoint multilinestring multipolygon geometrycollection geomcollection")
+	// wideFloat matches a FLOAT of a precision for which the server makes a DOUBLE.
+	wideFloat = regexp.MustCompile(`(?i)^float\((2[5-9]|[3-5]\d)\)`)
+)
+
+// baseType returns the name of c's type on the server, without size or sign.
+func baseType(c *schema.Column) string {
+	base, _, _ := strings.Cut(strings.ToLower(c.SQLType), "(")
+	base, _, _ = strings.Cut(base, " ")
+	return base
+}
+
+// goType returns the type of c's values, if it declares none of its own.
+func goType(c *schema.Column) string {
+	switch typ, base := c.Type, baseType(c); {
+	case typ == expr.Bool, strings.EqualFold(c.SQLType, "bit(1)"), strings.EqualFold(c.SQLType, "bit"):
+		return "bool"
+	case typ == expr.Int:
+		return "int" + cmp.Or(integerBits[base], "64")
+	case typ == expr.Uint:
+		return "uint" + cmp.Or(integerBits[base], "64")
+	case typ == expr.Decimal:
+		return decimalType
+	case base == "float" && !wideFloat.MatchString(c.SQLType):
+		return "float32"
+	case typ == expr.Float:
+		return "float64"
+	case typ.IsText():
+		return "string"
+	case typ == expr.JSON:
+		return jsonType
+	case typ.HasDate(), typ == expr.Instant:
+		return timeType
+	case typ == expr.Time:
+		return "columns.Duration"
+	case slices.Contains(spatialTypes, base):
+		return "columns.Geometry"
+	}
+	return bytesType
+}
