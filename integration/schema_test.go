@@ -85,7 +85,7 @@ func TestIntrospect(t *testing.T) {
 			if got := box.Column("kg").SQLType + " " + box.Column("kind").SQLType; got != "decimal(7,3) enum('Big','it''s')" {
 				t.Errorf("the exact types are %s", got)
 			}
-			if want := map[mysqltest.Server]int{mysqltest.MySQL: 5, mysqltest.MariaDB: 6}[d.Server]; db.queries != want {
+			if want := map[mysqltest.Server]int{mysqltest.MySQL: 8, mysqltest.MariaDB: 9}[d.Server]; db.queries != want {
 				t.Errorf("it took %d queries, want %d", db.queries, want)
 			}
 			wantRows(t.Context(), t, d.Open("exprsql", options), "{\"type\":\"column\",\"table\":\"shelf\",\"column\":\"A.B`?\"}", "{}; []")

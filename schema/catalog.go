@@ -28,7 +28,7 @@ type Table struct {
 	PrimaryKey  []*Column   // may be empty
 	UniqueKeys  [][]*Column // the other keys
 	ForeignKeys []ForeignKey
-	Indexes     []TableIndex // those that the definition lists
+	Indexes     []TableIndex // all of them, the primary key first
 
 	// Key tells records apart in a write: the key fields of a XINA database,
 	// or else the primary key. It may be empty.
@@ -40,6 +40,8 @@ type Table struct {
 	Database *Table
 
 	byLower map[string]*Column // by name and by label; nil for a label that two columns share
+	def     SystemTable        // only its options and checks are read
+	at      string             // the JSON path of its definition
 }
 
 // A Column is a column of a [Table].
@@ -62,6 +64,9 @@ type Column struct {
 	AutoIncrement bool
 	Generated     bool
 	Invisible     bool
+
+	def Field
+	at  string // the JSON path of def
 }
 
 // A TableIndex is an index of a [Table].
@@ -69,6 +74,9 @@ type TableIndex struct {
 	Name    string    // on the server
 	Type    string    // as in an [Index]
 	Columns []*Column // without the parts that are expressions
+
+	def Index
+	at  string // the JSON path of def
 }
 
 // A ForeignKey says that the values of Columns are those of To in a row of Table.
@@ -77,6 +85,8 @@ type ForeignKey struct {
 	Columns []*Column
 	Table   *Table
 	To      []*Column
+
+	def Reference
 }
 
 // Tables yields the tables in the order they were defined.

@@ -6,6 +6,9 @@ import (
 	"strings"
 )
 
+// recordID is the primary key of a database's records.
+const recordID = "record_id"
+
 // path checks the name of a group or database, and returns its dotted path.
 func (b *builder) path(at, parent, name string) string {
 	path := name
@@ -47,11 +50,9 @@ func (b *builder) database(at, parent string, db Database, child bool) {
 	}
 
 	records := b.recordTable(at, path, sqlName, db, child)
-	records.PrimaryKey[0].AutoIncrement = true
-	if records.Key != nil {
-		records.UniqueKeys = append(records.UniqueKeys, records.Key)
-	}
-	b.indexes(at, records, db.Indexes)
+	records.Column(recordID).AutoIncrement = true
+	primary := keyIndex("primary", fields("id", recordID+"!"))
+	b.indexes(at, records, slices.Concat(primary, keyIndex("unique", db.Fields)), db.Indexes)
 	b.catalog.foldName(path+"@record", records)
 	if db.ID < 0 || db.ID > 0 && b.catalog.byID[db.ID] != nil {
 		b.failf(at+".id", "id %d is negative or taken", db.ID)
@@ -60,6 +61,10 @@ func (b *builder) database(at, parent string, db Database, child bool) {
 
 	if db.Trash {
 		records.Trash = b.recordTable(at, path+"@trash", sqlName+"_trash", db, child)
+		// A key can be removed many times.
+		b.indexes(at, records.Trash, primary, slices.DeleteFunc(slices.Clone(db.Indexes), func(index Index) bool {
+			return strings.EqualFold(index.Type, "unique")
+		}))
 	}
 	if db.Log {
 		records.Log = b.systemTable(at, SystemTable{Name: path + "@log", Table: sqlName + "_log", Parameters: logFields()})
@@ -96,6 +101,6 @@ func (b *builder) recordTable(at, name, sqlName string, db Database, child bool)
 	for i, c := range t.Columns {
 		c.Attribute = i < firstField || i >= firstField+len(db.Fields)
 	}
-	t.PrimaryKey, t.Key = []*Column{t.Column("record_id")}, keyOf(t, db.Fields)
+	t.Key, t.def.Desc = keyOf(t, db.Fields), db.Desc
 	return t
 }

@@ -1,5 +1,7 @@
 package schema
 
+import "reflect"
+
 // A Definition describes a catalog. Its shape is that of a catalog file.
 type Definition struct {
 	// Groups, if there are any, bring XINA's system tables user, group,
@@ -56,9 +58,16 @@ type Field struct {
 	Invisible     bool `json:"invisible"` // it is read only when named
 
 	Collation string `json:"collation"`
-	Def       string `json:"def"`     // the default value, as text
-	Default   string `json:"default"` // the default value, as SQL
-	Desc      string `json:"desc"`    // a comment
+	SRID      *int64 `json:"srid"`      // the reference system that a spatial column is held to, or nil
+	Def       string `json:"def"`       // the default value, as text
+	Default   string `json:"default"`   // the default value, as SQL
+	OnUpdate  string `json:"on_update"` // its value when the row changes, as SQL
+	As        string `json:"as"`        // what a generated column holds, as SQL
+	Stored    bool   `json:"stored"`    // that is computed when the row is written
+	Desc      string `json:"desc"`      // a comment
+	// Caveat says what a server could not tell about the column. The table
+	// is not created until someone has seen to that, and emptied this.
+	Caveat string `json:"caveat"`
 
 	Options []Option `json:"options"`
 	Strict  bool     `json:"strict"` // it can hold only its options
@@ -79,20 +88,40 @@ type Blob struct {
 // An Index lists fields that the server indexes together. In a file, the name
 // of one field stands for a plain index on it.
 type Index struct {
-	Name  string   `json:"name"`
-	Type  string   `json:"type"` // empty, "unique", "fulltext", "spatial" or, in a system table, "primary"
-	Parts []string `json:"parts"`
+	Name      string      `json:"name"` // by default that of its first column, numbered if need be
+	Type      string      `json:"type"` // empty, "unique", "fulltext", "spatial" or, in a system table, "primary"
+	Parts     []IndexPart `json:"parts"`
+	Invisible bool        `json:"invisible"` // the optimizer passes over it
+	Desc      string      `json:"desc"`      // a comment
+}
+
+// An IndexPart is a field or an expression in an index. In a file, a name
+// stands for the whole of that field, ascending.
+type IndexPart struct {
+	Name       string `json:"name"`
+	As         string `json:"as"`     // SQL, in the place of Name
+	Length     int64  `json:"length"` // of the prefix that is indexed; 0 for all
+	Descending bool   `json:"descending"`
 }
 
 // A SystemTable is an ordinary table or view.
 type SystemTable struct {
-	Name        string      `json:"name"`
-	Table       string      `json:"table"` // on the server; by default Name
-	Desc        string      `json:"desc"`  // a comment
-	View        bool        `json:"view"`
+	Name      string `json:"name"`
+	Table     string `json:"table"`     // on the server; by default Name
+	Engine    string `json:"engine"`    // by default InnoDB
+	Collation string `json:"collation"` // of text that names none; by default utf8mb4's, which ignores case
+	Desc      string `json:"desc"`      // a comment
+	Caveat    string `json:"caveat"`    // as in a [Field]
+
+	View        bool   `json:"view"`
+	As          string `json:"as"`           // a view's select, as SQL
+	CheckOption string `json:"check_option"` // of a view: empty, "local" or "cascaded"
+	Invoker     bool   `json:"invoker"`      // a view reads with the privileges of its user, not its creator
+
 	Parameters  []Field     `json:"parameters"`
 	Indexes     []Index     `json:"indexes"`
 	ForeignKeys []Reference `json:"foreign_keys"`
+	Checks      []Check     `json:"checks"`
 }
 
 // A Reference declares a foreign key.
@@ -101,4 +130,40 @@ type Reference struct {
 	Columns []string `json:"columns"`
 	Table   string   `json:"table"` // the table referred to
 	To      []string `json:"to"`    // its columns, one for each of Columns
+	// The actions are "cascade", "set null", "set default", or one of those
+	// that refuse the change: empty, "restrict" and "no action".
+	OnDelete string `json:"on_delete"`
+	OnUpdate string `json:"on_update"`
+}
+
+// A Check is a condition that no row may make false.
+type Check struct {
+	Name       string `json:"name"`
+	As         string `json:"as"`         // the condition, as SQL
+	Unenforced bool   `json:"unenforced"` // MySQL only records it
+}
+
+// clone returns a part of a Definition that shares no memory with v.
+func clone(v reflect.Value) reflect.Value {
+	c := reflect.New(v.Type()).Elem()
+	switch {
+	case v.IsZero():
+	case v.Kind() == reflect.Pointer:
+		c.Set(clone(v.Elem()).Addr())
+	case v.Kind() == reflect.Slice:
+		c.Set(reflect.MakeSlice(v.Type(), v.Len(), v.Len()))
+		for i := range v.Len() {
+			c.Index(i).Set(clone(v.Index(i)))
+		}
+	case v.Kind() == reflect.Struct:
+		c.Set(v)
+		for i := range v.NumField() {
+			if kind := v.Field(i).Kind(); kind == reflect.Slice || kind == reflect.Pointer {
+				c.Field(i).Set(clone(v.Field(i)))
+			}
+		}
+	default:
+		c.Set(v)
+	}
+	return c
 }

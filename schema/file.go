@@ -61,6 +61,8 @@ var objects = map[reflect.Type]struct{ name, passed string }{
 	reflect.TypeFor[Option]():      {"an option", "desc"},
 	reflect.TypeFor[Blob]():        {"a blob", "id label desc nul"},
 	reflect.TypeFor[Index]():       {"an index", ""},
+	reflect.TypeFor[IndexPart]():   {"a part of an index", ""},
+	reflect.TypeFor[Check]():       {"a check", ""},
 	reflect.TypeFor[SystemTable](): {"a system table", "label"},
 	reflect.TypeFor[Reference]():   {"a foreign key", ""},
 }
@@ -81,6 +83,9 @@ func decode(v jsontree.Value, into reflect.Value) error {
 		}
 		into.SetInt(n)
 		return nil
+	case reflect.Pointer:
+		into.Set(reflect.New(into.Type().Elem()))
+		return decode(v, into.Elem())
 	case reflect.Slice:
 		if err := v.Want(jsontree.Array); err != nil {
 			return err
@@ -98,9 +103,15 @@ func decode(v jsontree.Value, into reflect.Value) error {
 }
 
 func decodeObject(v jsontree.Value, into reflect.Value) error {
-	if into.Type() == reflect.TypeFor[Index]() && v.Kind() == jsontree.String {
-		into.Set(reflect.ValueOf(Index{Parts: []string{v.Text()}}))
-		return nil
+	if v.Kind() == jsontree.String {
+		switch into := into.Addr().Interface().(type) {
+		case *Index:
+			into.Parts = []IndexPart{{Name: v.Text()}}
+			return nil
+		case *IndexPart:
+			into.Name = v.Text()
+			return nil
+		}
 	}
 	var keys []string
 	for field := range into.Type().Fields() {

@@ -16,12 +16,27 @@ type Querier interface {
 }
 
 // Introspect reads the tables and views of the connection's database, as
-// system tables. It sends five queries, or six to MariaDB, however many tables
-// there are. A foreign key to a table that it cannot see is left out.
+// system tables. It sends at most ten queries, however many tables there are.
+// A foreign key to a table that it cannot see is left out. The connection's
+// character set must be UTF-8.
 func Introspect(ctx context.Context, db Querier) (*Catalog, error) {
-	in := introspection{db: db, tables: map[string]*SystemTable{}}
+	in := introspection{db: db}
+	return in.catalog(ctx)
+}
+
+type introspection struct {
+	db Querier
+
+	version, database string
+	foldsCase         bool // the server ignores letter case in tables' names
+	tables            map[string]*SystemTable
+}
+
+func (in *introspection) catalog(ctx context.Context) (*Catalog, error) {
+	in.tables = map[string]*SystemTable{}
 	for _, step := range []func(context.Context) error{
-		in.readServer, in.readColumns, in.readViews, in.readIndexes, in.readForeignKeys, in.readJSONChecks,
+		in.readServer, in.readColumns, in.readTables, in.readViews, in.readExactDefaults, in.readSRIDs,
+		in.readIndexes, in.readForeignKeys, in.readActions, in.readChecks,
 	} {
 		if err := step(ctx); err != nil {
 			return nil, fmt.Errorf("reading the schema: %w", err)
@@ -39,162 +54,140 @@ func Introspect(ctx context.Context, db Querier) (*Catalog, error) {
 	return catalog, nil
 }
 
-type introspection struct {
-	db      Querier
-	version string
-	tables  map[string]*SystemTable
+func (in *introspection) isMariaDB() bool { return strings.Contains(in.version, "MariaDB") }
+
+// fold returns a table's name as the server compares it.
+func (in *introspection) fold(name string) string {
+	if in.foldsCase {
+		return strings.ToLower(name)
+	}
+	return name
 }
 
-// each runs query and calls f with each row, in which NULL is the empty string.
-func (in *introspection) each(ctx context.Context, query string, width int, f func(row []string)) error {
+// pick returns the text for the server's flavour.
+func (in *introspection) pick(mySQL, mariaDB string) string {
+	if in.isMariaDB() {
+		return mariaDB
+	}
+	return mySQL
+}
+
+// A row has a value for each column's name, in lower case. NULL is the empty string.
+type row map[string]string
+
+// each runs query and calls f with each row, which f must not keep.
+func (in *introspection) each(ctx context.Context, query string, f func(row)) error {
 	rows, err := in.db.QueryContext(ctx, query)
 	if err != nil {
 		return err
 	}
 	defer rows.Close()
-	cells, dest, row := make([]sql.NullString, width), make([]any, width), make([]string, width)
-	for i := range cells {
-		dest[i] = &cells[i]
+	names, err := rows.Columns()
+	if err != nil {
+		return err
+	}
+	keys, cells, dest, r := make([]string, len(names)), make([]sql.NullString, len(names)), make([]any, len(names)), row{}
+	for i, name := range names {
+		keys[i], dest[i] = strings.ToLower(name), &cells[i]
 	}
 	for rows.Next() {
 		if err := rows.Scan(dest...); err != nil {
 			return err
 		}
 		for i, cell := range cells {
-			row[i] = cell.String
+			r[keys[i]] = cell.String
 		}
-		f(row)
+		f(r)
 	}
 	return rows.Err()
 }
 
-// eachOfTable is each for a query whose first column names a table. It passes
-// over tables whose columns were not read.
-func (in *introspection) eachOfTable(ctx context.Context, query string, width int, f func(t *SystemTable, row []string)) error {
-	return in.each(ctx, query, width, func(row []string) {
-		if t := in.tables[row[0]]; t != nil {
-			f(t, row[1:])
+// eachOfTable is each for a query that has a table_name. It passes over tables
+// whose columns were not read.
+func (in *introspection) eachOfTable(ctx context.Context, query string, f func(*SystemTable, row)) error {
+	return in.each(ctx, query, func(r row) {
+		if t := in.tables[r["table_name"]]; t != nil {
+			f(t, r)
 		}
 	})
 }
 
 func (in *introspection) readServer(ctx context.Context) error {
-	var database string
-	err := in.each(ctx, "SELECT VERSION(), DATABASE()", 2, func(row []string) { in.version, database = row[0], row[1] })
-	if err == nil && database == "" {
+	const query = "SELECT VERSION() AS version, DATABASE() AS name, @@lower_case_table_names AS folds, @@character_set_results AS results"
+	var charset string
+	err := in.each(ctx, query, func(r row) {
+		in.version, in.database, in.foldsCase, charset = r["version"], r["name"], r["folds"] != "0", r["results"]
+	})
+	switch {
+	case err != nil:
+		return err
+	case in.database == "":
 		return errors.New(`no database is selected; name one in the DSN, after the "/"`)
+	case charset != "" && charset != "binary" && !strings.HasPrefix(charset, "utf8"):
+		return fmt.Errorf("a connection in %s garbles names and defaults; use charset=utf8mb4", charset)
 	}
-	return err
+	return nil
 }
 
-func (in *introspection) readColumns(ctx context.Context) error {
-	const query = `SELECT table_name, column_name, column_type, is_nullable, extra, column_default IS NOT NULL, column_default, collation_name
-FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position`
-	return in.each(ctx, query, 8, func(row []string) {
-		t := in.tables[row[0]]
-		if t == nil {
-			t = &SystemTable{Name: row[0]}
-			in.tables[t.Name] = t
+func (in *introspection) readTables(ctx context.Context) error {
+	const query = `SELECT table_name, table_type, engine, table_collation, table_comment
+FROM information_schema.tables WHERE table_schema = DATABASE()`
+	return in.eachOfTable(ctx, query, func(t *SystemTable, r row) {
+		switch kind := r["table_type"]; kind {
+		case "VIEW":
+			t.View = true
+			return
+		case "SEQUENCE", "SYSTEM VERSIONED":
+			t.Caveat = "its type is " + kind + ", and it would be created as a plain table"
 		}
-		extra := strings.ToLower(row[4])
-		t.Parameters = append(t.Parameters, Field{
-			Name: row[1], Type: nativePrefix + row[2], Nul: row[3] == "YES",
-			AutoIncrement: strings.Contains(extra, "auto_increment"),
-			Generated:     strings.Contains(extra, " generated"), // not MySQL's "default_generated"
-			Invisible:     strings.Contains(extra, "invisible"),
-			Default:       in.defaultOf(row[5] == "1", row[6], extra), Collation: row[7],
-		})
+		t.Collation, t.Desc = r["table_collation"], r["table_comment"]
+		if r["engine"] != defaultEngine {
+			t.Engine = r["engine"]
+		}
 	})
 }
 
-// defaultOf returns a column's default as SQL, in which MariaDB lists it already.
-func (in *introspection) defaultOf(present bool, listed, extra string) string {
-	mariaDB := strings.Contains(in.version, "MariaDB")
-	switch {
-	case !present, mariaDB && listed == "NULL":
-		return ""
-	case mariaDB, strings.Contains(extra, "default_generated"):
-		return listed
-	}
-	return "'" + strings.ReplaceAll(listed, "'", "''") + "'"
-}
+// garbled is the caveat for SQL that information_schema may have spoilt.
+const garbled = `the server lists some characters, such as emoji, as "?", so its SQL may not be the original`
 
 func (in *introspection) readViews(ctx context.Context) error {
-	const query = `SELECT table_name FROM information_schema.tables WHERE table_schema = DATABASE() AND table_type = 'VIEW'`
-	return in.eachOfTable(ctx, query, 1, func(t *SystemTable, _ []string) { t.View = true })
-}
-
-// has reports whether t exists and has all the named columns. A column can be
-// missing because it is an index's expression, or for lack of privileges.
-func (t *SystemTable) has(names []string) bool {
-	return t != nil && !slices.ContainsFunc(names, func(name string) bool {
-		return !slices.ContainsFunc(t.Parameters, func(f Field) bool { return strings.EqualFold(f.Name, name) })
-	})
-}
-
-func (in *introspection) readIndexes(ctx context.Context) error {
-	const query = `SELECT table_name, index_name, non_unique, index_type, column_name
-FROM information_schema.statistics WHERE table_schema = DATABASE() ORDER BY index_name, seq_in_index`
-	err := in.eachOfTable(ctx, query, 5, func(t *SystemTable, row []string) {
-		i := slices.IndexFunc(t.Indexes, func(index Index) bool { return index.Name == row[0] })
-		if i < 0 {
-			i, t.Indexes = len(t.Indexes), append(t.Indexes, Index{Name: row[0], Type: indexType(row[0], row[1], row[2])})
+	const query = `SELECT table_name, view_definition, check_option, security_type, collation_connection
+FROM information_schema.views WHERE table_schema = DATABASE()`
+	return in.eachOfTable(ctx, query, func(t *SystemTable, r row) {
+		t.As, t.Collation = unqualified(r["view_definition"], in.database), r["collation_connection"]
+		t.Invoker = r["security_type"] == "INVOKER"
+		if option := strings.ToLower(r["check_option"]); option != "none" {
+			t.CheckOption = option
 		}
-		t.Indexes[i].Parts = append(t.Indexes[i].Parts, row[3])
-	})
-	for _, t := range in.tables {
-		t.Indexes = slices.DeleteFunc(t.Indexes, func(index Index) bool { return !t.has(index.Parts) })
-	}
-	return err
-}
-
-func indexType(name, nonUnique, method string) string {
-	switch {
-	case name == "PRIMARY":
-		return "primary"
-	case nonUnique == "0":
-		return "unique"
-	case method == "FULLTEXT" || method == "SPATIAL":
-		return strings.ToLower(method)
-	}
-	return ""
-}
-
-func (in *introspection) readForeignKeys(ctx context.Context) error {
-	const query = `SELECT table_name, constraint_name, column_name, referenced_table_name, referenced_column_name
-FROM information_schema.key_column_usage
-WHERE table_schema = DATABASE() AND referenced_table_schema = table_schema ORDER BY constraint_name, ordinal_position`
-	err := in.eachOfTable(ctx, query, 5, func(t *SystemTable, row []string) {
-		i := slices.IndexFunc(t.ForeignKeys, func(ref Reference) bool { return ref.Name == row[0] })
-		if i < 0 {
-			i, t.ForeignKeys = len(t.ForeignKeys), append(t.ForeignKeys, Reference{Name: row[0], Table: row[2]})
+		if mayBeGarbled(t.As, in.pick("?", "????")) {
+			t.Caveat = garbled
 		}
-		ref := &t.ForeignKeys[i]
-		ref.Columns, ref.To = append(ref.Columns, row[1]), append(ref.To, row[3])
+		for i := range t.Parameters {
+			t.Parameters[i].Caveat = "" // its select alone defines it
+		}
 	})
-	for _, t := range in.tables {
-		t.ForeignKeys = slices.DeleteFunc(t.ForeignKeys, func(ref Reference) bool {
-			return !t.has(ref.Columns) || !in.tables[ref.Table].has(ref.To)
-		})
-	}
-	return err
 }
 
-// readJSONChecks finds MariaDB's JSON columns, which it reports as text that
-// has a json_valid check.
-func (in *introspection) readJSONChecks(ctx context.Context) error {
-	if !strings.Contains(in.version, "MariaDB") {
+// expression returns the SQL of a listed default, generated column, index part
+// or check, and sets caveat if it may not be the original.
+func (in *introspection) expression(listed string, caveat *string) string {
+	if !in.isMariaDB() {
+		return fromMySQL(listed)
+	}
+	if mayBeGarbled(listed, "????") {
+		*caveat = garbled
+	}
+	return withBackticks(listed)
+}
+
+// field returns the named column, or nil if it or t is missing, as either can
+// be for lack of privileges.
+func (t *SystemTable) field(name string) *Field {
+	if t == nil {
 		return nil
 	}
-	const query = `SELECT table_name, check_clause FROM information_schema.check_constraints WHERE constraint_schema = DATABASE()`
-	return in.eachOfTable(ctx, query, 2, func(t *SystemTable, row []string) {
-		for i, f := range t.Parameters {
-			checks := func(quote string) bool {
-				return row[0] == "json_valid("+quote+strings.ReplaceAll(f.Name, quote, quote+quote)+quote+")"
-			}
-			if f.Type == nativePrefix+"longtext" && (checks("`") || checks(`"`)) {
-				t.Parameters[i].Type = nativePrefix + "json"
-			}
-		}
-	})
+	if i := slices.IndexFunc(t.Parameters, func(f Field) bool { return strings.EqualFold(f.Name, name) }); i >= 0 {
+		return &t.Parameters[i]
+	}
+	return nil
 }

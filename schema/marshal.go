@@ -46,8 +46,13 @@ func encode(v reflect.Value, newline string) string {
 }
 
 func encodeObject(v reflect.Value, newline string) string {
-	switch v.Interface().(type) {
+	switch object := v.Interface().(type) {
 	case Group, Database, SystemTable:
+	case IndexPart:
+		if object == (IndexPart{Name: object.Name}) {
+			return encodeString(object.Name)
+		}
+		newline = ""
 	default:
 		newline = ""
 	}
@@ -70,18 +75,21 @@ func indented(newline string) string {
 	return newline + " "
 }
 
-// encodeMembers spells the fields of a struct that are not empty, lists last.
+// encodeMembers spells the fields of a struct that are not empty, with those
+// that take several lines last.
 func encodeMembers(v reflect.Value, newline string) []string {
-	var scalars, lists []string
+	var short, long []string
 	for field, value := range v.Fields() {
-		key := `"` + field.Tag.Get("json") + `": `
-		if value.Kind() != reflect.Slice && !value.IsZero() {
-			scalars = append(scalars, key+encode(value, newline))
-		} else if value.Kind() == reflect.Slice && value.Len() > 0 {
-			lists = append(lists, key+encode(value, newline))
+		if value.IsZero() || value.Kind() == reflect.Slice && value.Len() == 0 {
+			continue
+		}
+		if member := `"` + field.Tag.Get("json") + `": ` + encode(value, newline); strings.Contains(member, "\n") {
+			long = append(long, member)
+		} else {
+			short = append(short, member)
 		}
 	}
-	return append(scalars, lists...)
+	return append(short, long...)
 }
 
 func encodeString(s string) string {

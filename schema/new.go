@@ -44,31 +44,6 @@ func New(def Definition) (*Catalog, error) {
 	return b.catalog, nil
 }
 
-// clone returns a part of a Definition that shares no memory with v.
-func clone(v reflect.Value) reflect.Value {
-	c := reflect.New(v.Type()).Elem()
-	switch {
-	case v.IsZero():
-	case v.Kind() == reflect.Pointer:
-		c.Set(clone(v.Elem()).Addr())
-	case v.Kind() == reflect.Slice:
-		c.Set(reflect.MakeSlice(v.Type(), v.Len(), v.Len()))
-		for i := range v.Len() {
-			c.Index(i).Set(clone(v.Index(i)))
-		}
-	case v.Kind() == reflect.Struct:
-		c.Set(v)
-		for i := range v.NumField() {
-			if kind := v.Field(i).Kind(); kind == reflect.Slice || kind == reflect.Pointer {
-				c.Field(i).Set(clone(v.Field(i)))
-			}
-		}
-	default:
-		c.Set(v)
-	}
-	return c
-}
-
 // A builder fills a catalog. It goes on after a fault, and reports the first.
 // Each method's first argument is the JSON path of what it adds.
 type builder struct {
@@ -108,7 +83,7 @@ func (b *builder) checkSQLName(at, name, key string) {
 }
 
 func (b *builder) table(at, name, sqlName string) *Table {
-	t := &Table{Name: name, SQLName: sqlName, byLower: map[string]*Column{}}
+	t := &Table{Name: name, SQLName: sqlName, at: at, byLower: map[string]*Column{}}
 	c := b.catalog
 	b.checkSQLName(at, sqlName, "table")
 	switch other := b.bySQLName[sqlName]; {
@@ -139,8 +114,11 @@ func (b *builder) columns(at func(i int) string, t *Table, fields []Field) {
 	for i, f := range fields {
 		c := &Column{
 			Name: f.Name, Label: f.Label, ID: f.ID, SQLName: cmp.Or(f.Column, f.Name),
-			Nullable: f.Nul, AutoIncrement: f.AutoIncrement, Generated: f.Generated, Invisible: f.Invisible,
-			Collation: f.Collation, Def: f.Def, Default: f.Default,
+			Nullable: f.Nul, AutoIncrement: f.AutoIncrement, Generated: f.Generated || f.As != "", Invisible: f.Invisible,
+			Collation: f.Collation, Def: f.Def, Default: f.Default, def: f, at: at(i),
+		}
+		if strings.EqualFold(c.Default, "NULL") {
+			c.Default = ""
 		}
 		b.checkSQLName(at(i), c.SQLName, "column")
 		lower, sqlLower := strings.ToLower(c.Name), strings.ToLower(c.SQLName)
@@ -174,71 +152,28 @@ func (b *builder) columns(at func(i int) string, t *Table, fields []Field) {
 
 func (b *builder) systemTable(at string, def SystemTable) *Table {
 	t := b.table(at, def.Name, cmp.Or(def.Table, def.Name))
-	t.View = def.View
+	t.View, t.def = def.View, def
+	b.checkWord(at+".check_option", def.CheckOption, "check option", "local", "cascaded")
+	if !def.View && (def.As != "" || def.CheckOption != "" || def.Invoker) {
+		b.failf(at, `"as", "check_option" and "invoker" need "view": true`)
+	}
+	for i, check := range def.Checks {
+		if check.As == "" {
+			b.failf(item(at, "checks", i), `"as" is missing`)
+		}
+	}
 	if len(def.Parameters) == 0 {
 		b.failf(at, `%q has no "parameters"`, def.Name)
 	}
 	b.columns(func(i int) string { return item(at, "parameters", i) }, t, def.Parameters)
-	t.PrimaryKey = keyOf(t, def.Parameters)
-	b.indexes(at, t, def.Indexes)
+	b.indexes(at, t, keyIndex("primary", def.Parameters), def.Indexes)
 	t.Key = t.PrimaryKey
 	return t
 }
 
-// keyOf returns the columns of t that are marked as keys in fields.
-func keyOf(t *Table, fields []Field) []*Column {
-	var key []*Column
-	for _, f := range fields {
-		if f.Key {
-			key = append(key, t.Column(f.Name))
-		}
+// checkWord refuses a word that is neither empty nor, in any letter case, a known one.
+func (b *builder) checkWord(at, word, what string, known ...string) {
+	if word != "" && !slices.Contains(known, strings.ToLower(word)) {
+		b.fail(at, suggest.Unknown(expr.Pos{}, word, slices.Values(known), "no "+what+" %.80q"))
 	}
-	return key
-}
-
-func (b *builder) indexes(at string, t *Table, indexes []Index) {
-	for i, index := range indexes {
-		at := item(at, "indexes", i)
-		parts := b.lookUp(at+".parts", t, index.Parts)
-		t.Indexes = append(t.Indexes, TableIndex{index.Name, strings.ToLower(index.Type), parts})
-		switch strings.ToLower(index.Type) {
-		case "primary":
-			if t.PrimaryKey != nil {
-				b.failf(at, "%s has a primary key already", t.Name)
-			}
-			t.PrimaryKey = parts
-		case "unique":
-			t.UniqueKeys = append(t.UniqueKeys, parts)
-		case "", "fulltext", "spatial":
-		default:
-			kinds := []string{"primary", "unique", "fulltext", "spatial"}
-			b.fail(at+".type", suggest.Unknown(expr.Pos{}, index.Type, slices.Values(kinds), "no index type %.80q"))
-		}
-	}
-}
-
-func (b *builder) lookUp(at string, t *Table, names []string) []*Column {
-	if len(names) == 0 {
-		b.failf(at, "name at least one column")
-	}
-	columns := make([]*Column, len(names))
-	for i, name := range names {
-		if columns[i] = t.Column(name); columns[i] == nil {
-			b.fail(at, suggest.Unknown(expr.Pos{}, name, t.ColumnNames(), "no column %.80q in %s", t.Name))
-		}
-	}
-	return columns
-}
-
-func (b *builder) foreignKey(at string, t *Table, ref Reference) {
-	target := b.catalog.Table(ref.Table)
-	if target == nil {
-		b.fail(at+".table", suggest.Unknown(expr.Pos{}, ref.Table, b.catalog.TableNames(), "no table %.80q"))
-		return
-	}
-	key := ForeignKey{ref.Name, b.lookUp(at+".columns", t, ref.Columns), target, b.lookUp(at+".to", target, ref.To)}
-	if len(key.Columns) != len(key.To) {
-		b.failf(at, `"columns" has %d names and "to" has %d`, len(key.Columns), len(key.To))
-	}
-	t.ForeignKeys = append(t.ForeignKeys, key)
 }

@@ -41,7 +41,7 @@ func attributes(db Database, child bool) []Field {
 	}
 	return slices.Concat(
 		when(child, fields("id", "parent_id")),
-		fields("id", "record_id"),
+		fields("id", recordID),
 		when(db.Log, preset("0", fields("int(4)", "version"))),
 		stamp("insert"), stamp("update"),
 		when(db.Trash, stamp("trash"), stamp("restore")),
@@ -80,20 +80,22 @@ func standardTables() []SystemTable {
 	}
 	name, label := fields("asciistring(32)", "name"), fields("utf8string(64)", "label")
 	desc, ord := fields("utf8text", "desc?"), fields("int(4)", "ord")
+	flags := func(def, names string) []Field { return preset(def, fields("boolean", names)) }
 	return []SystemTable{
 		table("user", fields("id", "user_id!"), fields("utf8vstring(128)", "username"),
-			fields("boolean", "super read_all write_all"), fields("utf8text", "email? email2? info?"),
+			flags("false", "super read_all write_all"), fields("utf8text", "email? email2? info?"),
 			fields("utf8string(64)", "first? middle? last? employer? title?"), fields("utf8string(16)", "center? phone?")),
 		table("group", fields("id", "parent_id? group_id! alias_id?"), name, label, desc,
-			fields("int(4)", "priority"), fields("boolean", "face wall")),
+			fields("int(4)", "priority"), flags("true", "face wall")),
 		table("database", fields("id", "parent_group_id? parent_database_id? database_id! clone_to?"), name, label,
 			fields("int(4)", "version priority"), fields("utf8string", "format? file_format?"),
 			fields("utf8string(32)", "singular? plural?"), fields("jsonarray", "order? indexes?"),
 			fields("jsonobject", "partition?"), desc,
-			fields("boolean", "locked backup dynamic event face file keyless link lock log notify sign subscribe tag track trash wall")),
+			flags("false", "locked backup dynamic event"), flags("true", "face"),
+			flags("false", "file keyless link lock log notify sign subscribe tag track trash wall")),
 		table("field", fields("id", "database_id! field_id!"), fields("asciistring(32)", "ref?"), name, ord, label,
-			fields("asciistring(64)", "type"), fields("boolean", "key nul strict lock any"), fields("jsonarray", "options?"),
+			fields("asciistring(64)", "type"), flags("false", "key nul strict lock"), flags("true", "any"), fields("jsonarray", "options?"),
 			fields("utf8string(32)", "format? meas? unit?"), desc, fields("utf8text", "def?")),
-		table("blob", fields("id", "database_id! blob_id!"), ord, name, label, fields("boolean", "nul lock"), desc),
+		table("blob", fields("id", "database_id! blob_id!"), ord, name, label, flags("false", "nul lock"), desc),
 	}
 }

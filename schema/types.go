@@ -137,33 +137,49 @@ func xinaStorage(name string) (storage, error) {
 // nativeType classifies a type as information_schema spells it.
 func nativeType(name string) (expr.Type, bool) {
 	name = strings.ToLower(name)
-	base := name
-	if i := strings.IndexAny(name, "( "); i >= 0 {
-		base = name[:i]
-	}
-	typ, ok := nativeTypes[base]
+	typ, ok := nativeTypes[baseType(name)]
 	switch {
 	case !ok:
 		return expr.Unknown, false
 	case name == "tinyint(1)":
 		return expr.Bool, true
-	case typ == expr.Int && strings.Contains(name, "unsigned"):
+	case typ == expr.Int && (strings.Contains(name, "unsigned") || strings.Contains(name, "zerofill")):
 		return expr.Uint, true
 	}
 	return typ, true
 }
 
-var (
-	quotedMember  = regexp.MustCompile(`(?s)'((?:[^'\\]|''|\\.)*)'`)
-	memberEscapes = strings.NewReplacer(`''`, `'`, `\\`, `\`, `\n`, "\n", `\r`, "\r", `\0`, "\x00")
-)
+// baseType returns the name of a server's type, without its size and attributes.
+func baseType(sqlType string) string {
+	if i := strings.IndexAny(sqlType, "( "); i >= 0 {
+		sqlType = sqlType[:i]
+	}
+	return strings.ToLower(sqlType)
+}
+
+func hasMembers(sqlType string) bool {
+	return baseType(sqlType) == "enum" || baseType(sqlType) == "set"
+}
+
+// isUnbounded reports whether a type is TEXT or BLOB of some size, or JSON.
+func isUnbounded(sqlType string) bool {
+	base := baseType(sqlType)
+	return strings.HasSuffix(base, "text") || strings.HasSuffix(base, "blob") || base == "json"
+}
+
+func isSpatial(sqlType string) bool {
+	base := baseType(sqlType)
+	return nativeTypes[base] == expr.Bytes && !isUnbounded(base) && !strings.HasSuffix(base, "binary") && base != "vector"
+}
 
 // members returns the values that a column is held to, or nil.
 func members(sqlType string, f Field) []string {
 	var list []string
-	if base, _, _ := strings.Cut(strings.ToLower(sqlType), "("); base == "enum" || base == "set" {
-		for _, match := range quotedMember.FindAllStringSubmatch(sqlType, -1) {
-			list = append(list, memberEscapes.Replace(match[1]))
+	if hasMembers(sqlType) {
+		for _, token := range tokens(sqlType) {
+			if member, ok := unquote(token); ok {
+				list = append(list, member)
+			}
 		}
 	} else if f.Strict {
 		for _, option := range f.Options {

@@ -1,4 +1,5 @@
 // Command exprsql runs XINA JSON queries on MySQL and MariaDB, or shows their SQL.
+// It also dumps and creates schemas, and generates Go from them.
 package main
 
 import (
@@ -35,7 +36,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		Use:   "exprsql",
 		Short: "Query MySQL and MariaDB with XINA JSON",
 		Long: `exprsql checks a XINA JSON query against a schema, turns it into SQL and runs it
-on MySQL or MariaDB.
+on MySQL or MariaDB. It also dumps and creates schemas, and generates Go from them.
 
 Exit status: 0 done; 1 the server or the connection failed; 2 the query, a file
 or the command line was rejected before anything ran.`,

@@ -5,13 +5,17 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
+	"io"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/go-sql-driver/mysql"
 	"github.com/spf13/cobra"
 
 	"github.com/exprsql/exprsql/driver"
+	"github.com/exprsql/exprsql/internal/output"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -22,7 +26,7 @@ func schemaCommand() *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE:  func(*cobra.Command, []string) error { return errors.New("schema needs one of dump, ddl and apply") },
 	}
-	cmd.AddCommand(dumpCommand())
+	cmd.AddCommand(dumpCommand(), ddlCommand(), applyCommand())
 	return cmd
 }
 
@@ -42,12 +46,107 @@ func dumpCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if _, err := catalog.DDL(); err != nil {
+				warn(cmd, "the file serves queries and gen, but not yet ddl and apply: "+err.Error())
+			}
 			_, err = cmd.OutOrStdout().Write(append(file, '\n'))
 			return fromServer(err)
 		},
 	}
 	flags.addDSN(cmd)
 	return cmd
+}
+
+func ddlCommand() *cobra.Command {
+	var flags schemaFlags
+	cmd := &cobra.Command{
+		Use:     "ddl --catalog FILE",
+		Short:   "Print the statements that create a catalog's tables",
+		Example: `  exprsql schema ddl --catalog catalog.json > schema.sql`,
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			catalog, err := flags.load()
+			if err != nil {
+				return err
+			}
+			statements, err := catalog.DDL()
+			if err != nil {
+				return err
+			}
+			text, err := script(statements)
+			if err != nil {
+				return err
+			}
+			_, err = io.WriteString(cmd.OutOrStdout(), text)
+			return fromServer(err)
+		},
+	}
+	flags.addCatalog(cmd)
+	return cmd
+}
+
+// script joins statements. SQL has no escape for most control characters, so
+// one that a terminal would act on is an error.
+func script(statements []string) (string, error) {
+	var b strings.Builder
+	for _, statement := range statements {
+		b.WriteString(statement + ";\n")
+	}
+	for _, line := range strings.FieldsFunc(b.String(), func(r rune) bool { return r == '\n' || r == '\t' }) {
+		if output.Inert(line) != line {
+			return "", fmt.Errorf("cannot print the control character in %.200s; use schema apply", strings.TrimSpace(line))
+		}
+	}
+	return b.String(), nil
+}
+
+func applyCommand() *cobra.Command {
+	var flags schemaFlags
+	cmd := &cobra.Command{
+		Use:   "apply --dsn DSN --catalog FILE",
+		Short: "Create the tables of a catalog that a server lacks",
+		Long: `Create the tables and views of a catalog that the server lacks, and print their
+names. Nothing is dropped or altered: where a table differs from the catalog,
+that is a warning. After a failure, run it again.`,
+		Example: `  exprsql schema apply --dsn 'app:secret@tcp(localhost:3306)/shop' --catalog catalog.json`,
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			catalog, err := flags.load()
+			if err != nil {
+				return err
+			}
+			db, err := flags.open()
+			if err != nil {
+				return err
+			}
+			defer db.Close()
+			return fromServer(apply(cmd, catalog, db))
+		},
+	}
+	flags.addDSN(cmd)
+	flags.addCatalog(cmd)
+	return cmd
+}
+
+func apply(cmd *cobra.Command, catalog *schema.Catalog, db *sql.DB) error {
+	created, err := catalog.Apply(cmd.Context(), db)
+	for _, name := range created {
+		fmt.Fprintln(cmd.OutOrStdout(), "created", output.Inert(name))
+	}
+	if err != nil {
+		return err
+	}
+	differences, err := catalog.Drift(cmd.Context(), db)
+	for _, d := range differences {
+		if catalog.Table(d.Table) != nil {
+			warn(cmd, d.String())
+		}
+	}
+	return err
+}
+
+func warn(cmd *cobra.Command, message string) {
+	fmt.Fprintln(cmd.ErrOrStderr(), "exprsql: warning:", output.Inert(message))
 }
 
 // schemaFlags are the flags that say where a schema is.
@@ -94,8 +193,8 @@ func (f *schemaFlags) open() (*sql.DB, error) {
 		return nil, errors.New(`the DSN names no database; put one after the "/"`)
 	}
 	config.Logger, config.Timeout = &mysql.NopLogger{}, cmp.Or(config.Timeout, 10*time.Second)
-	// What is read must not depend on the DSN's character set or time zone.
-	if err := config.Apply(mysql.Charset("utf8mb4", ""), mysql.AddParam("time_zone", "'+00:00'")); err != nil {
+	// What is read must not depend on how the DSN or the server sets up a session.
+	if err := config.Apply(mysql.Charset("utf8mb4", ""), mysql.AddParam("time_zone", "'+00:00'"), mysql.AddParam("sql_mode", "''")); err != nil {
 		return nil, err
 	}
 	connector, err := mysql.NewConnector(config)

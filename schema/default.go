@@ -1,0 +1,74 @@
+package schema
+
+import (
+	"encoding/json"
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/iso8601"
+)
+
+// defaultSQL returns what follows DEFAULT in c's declaration, or "".
+func (c *Column) defaultSQL() (sql string, err error) {
+	if sql = c.Default; sql == "" && c.Def != "" {
+		sql, err = c.literal(c.Def)
+	}
+	if sql != "" && sql[0] != '(' && (isUnbounded(c.SQLType) || isSpatial(c.SQLType)) {
+		sql = "(" + sql + ")" // MySQL gives these types no default but an expression
+	}
+	return sql, err
+}
+
+// literal returns SQL for a value of c that is given as text.
+func (c *Column) literal(text string) (string, error) {
+	local := func(parse func(string) (time.Time, error), layout string) (string, error) {
+		t, err := parse(text)
+		return quote(t.Format(layout)), err
+	}
+	switch typ := c.Type; {
+	case c.def.Strict && c.Members != nil && !slices.Contains(c.Members, text):
+		return "", errors.New("it is not one of the options")
+	case typ == expr.Bool:
+		if b, err := strconv.ParseBool(strings.ToLower(text)); err == nil {
+			return strings.ToUpper(strconv.FormatBool(b)), nil
+		}
+		return "", errors.New("want true or false")
+	case typ == expr.Instant && !number.MatchString(text):
+		t, err := iso8601.Instant(text)
+		if c.XINAType == "date" {
+			t = t.Truncate(24 * time.Hour)
+		}
+		return strconv.FormatInt(t.UnixMilli(), 10), err
+	case c.XINAType == "time" && !number.MatchString(text):
+		t, err := iso8601.Time(text)
+		return strconv.FormatInt(t.Sub(t.Truncate(24*time.Hour)).Milliseconds(), 10), err
+	case typ.IsNumber() && !number.MatchString(text):
+		return "", errors.New("want a number")
+	case typ.IsNumber() && typ != expr.Float && typ != expr.Decimal && !isWhole(text):
+		return "", errors.New("want a whole number")
+	case typ.IsNumber():
+		return text, nil
+	case typ == expr.JSON && !json.Valid([]byte(text)):
+		return "", errors.New("want JSON")
+	case typ == expr.LocalDateTime:
+		return local(iso8601.DateTime, "2006-01-02T15:04:05.000")
+	case typ == expr.LocalDate:
+		return local(iso8601.Date, time.DateOnly)
+	case typ == expr.LocalTime:
+		return local(iso8601.Time, "15:04:05.000")
+	case isUnbounded(c.SQLType) && escapes.Replace(text) != text:
+		// MySQL would keep it with backslashes, and misread those under NO_BACKSLASH_ESCAPES.
+		return "CONVERT(" + quoteBytes(text) + " USING utf8mb4)", nil
+	}
+	return quote(text), nil
+}
+
+// isWhole reports whether a number has no exponent, and no fraction but zeros.
+func isWhole(number string) bool {
+	_, fraction, _ := strings.Cut(number, ".")
+	return strings.Trim(fraction, "0") == "" && !strings.ContainsAny(number, "eE")
+}

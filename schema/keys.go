@@ -1,0 +1,148 @@
+package schema
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/suggest"
+)
+
+// primaryName is the name of every primary key on a server.
+const primaryName = "PRIMARY"
+
+// keyOf returns the columns of t that are marked as keys in fields.
+func keyOf(t *Table, fields []Field) []*Column {
+	var key []*Column
+	for _, f := range fields {
+		if f.Key {
+			key = append(key, t.Column(f.Name))
+		}
+	}
+	return key
+}
+
+// keyIndex returns an index on the fields that are marked as keys, if any is.
+func keyIndex(typ string, fields []Field) []Index {
+	index := Index{Type: typ}
+	for _, f := range fields {
+		if f.Key {
+			index.Parts = append(index.Parts, IndexPart{Name: f.Name})
+		}
+	}
+	if index.Parts == nil {
+		return nil
+	}
+	return []Index{index}
+}
+
+// indexes gives t the indexes that its key fields imply, and those that its definition lists.
+func (b *builder) indexes(at string, t *Table, implied, listed []Index) {
+	for _, def := range implied {
+		b.index(at, t, def)
+	}
+	for i, def := range listed {
+		b.index(item(at, "indexes", i), t, def)
+	}
+	if b.err == nil {
+		b.nameIndexes(t)
+	}
+}
+
+func (b *builder) index(at string, t *Table, def Index) {
+	b.checkWord(at+".type", def.Type, "index type", "primary", "unique", "fulltext", "spatial")
+	index := TableIndex{Name: def.Name, Type: strings.ToLower(def.Type), def: def, at: at}
+	if len(def.Parts) == 0 {
+		b.failf(at+".parts", "name at least one column")
+	}
+	for i, part := range def.Parts {
+		switch {
+		case part.Length < 0:
+			b.failf(item(at, "parts", i), `"length" cannot be negative`)
+		case part.As == "":
+			index.Columns = append(index.Columns, b.column(at+".parts", t, part.Name))
+		case part.Name != "" || part.Length != 0 || index.Type == "primary":
+			b.failf(item(at, "parts", i), `"as" cannot go with "name" or "length", or in a primary key`)
+		}
+	}
+	switch {
+	case index.Type == "primary":
+		if t.PrimaryKey != nil {
+			b.failf(at, "%s has a primary key already", t.Name)
+		}
+		index.Name, t.PrimaryKey = primaryName, index.Columns
+		t.Indexes = slices.Insert(t.Indexes, 0, index)
+		return
+	case index.Type == "unique" && !index.isFunctional():
+		t.UniqueKeys = append(t.UniqueKeys, index.Columns)
+	}
+	t.Indexes = append(t.Indexes, index)
+}
+
+func (index TableIndex) isFunctional() bool { return len(index.Columns) < len(index.def.Parts) }
+
+// nameIndexes names the indexes that have no name, as the server would.
+func (b *builder) nameIndexes(t *Table) {
+	taken := map[string]bool{strings.ToLower(primaryName): true}
+	for _, index := range t.Indexes {
+		if index.Name == "" || index.Type == "primary" {
+			continue
+		}
+		b.checkSQLName(index.at+".name", index.Name, "name")
+		if taken[strings.ToLower(index.Name)] {
+			b.failf(index.at+".name", "the index name %q is taken in %s", index.Name, t.Name)
+		}
+		taken[strings.ToLower(index.Name)] = true
+	}
+	for i := range t.Indexes {
+		index := &t.Indexes[i]
+		if index.Name != "" {
+			continue
+		}
+		stem := "functional_index"
+		if index.def.Parts[0].As == "" {
+			stem = index.Columns[0].SQLName
+		}
+		index.Name = stem
+		for n := 2; taken[strings.ToLower(index.Name)]; n++ {
+			index.Name = fmt.Sprintf("%.60s_%d", stem, n)
+		}
+		taken[strings.ToLower(index.Name)] = true
+	}
+}
+
+func (b *builder) column(at string, t *Table, name string) *Column {
+	c := t.Column(name)
+	if c == nil {
+		b.fail(at, suggest.Unknown(expr.Pos{}, name, t.ColumnNames(), "no column %.80q in %s", t.Name))
+	}
+	return c
+}
+
+func (b *builder) lookUp(at string, t *Table, names []string) []*Column {
+	if len(names) == 0 {
+		b.failf(at, "name at least one column")
+	}
+	columns := make([]*Column, len(names))
+	for i, name := range names {
+		columns[i] = b.column(at, t, name)
+	}
+	return columns
+}
+
+func (b *builder) foreignKey(at string, t *Table, ref Reference) {
+	target := b.catalog.Table(ref.Table)
+	if target == nil {
+		b.fail(at+".table", suggest.Unknown(expr.Pos{}, ref.Table, b.catalog.TableNames(), "no table %.80q"))
+		return
+	}
+	key := ForeignKey{ref.Name, b.lookUp(at+".columns", t, ref.Columns), target, b.lookUp(at+".to", target, ref.To), ref}
+	if len(key.Columns) != len(key.To) {
+		b.failf(at, `"columns" has %d names and "to" has %d`, len(key.Columns), len(key.To))
+	}
+	actions := []string{"cascade", "set null", "set default", "restrict", "no action"}
+	b.checkWord(at+".on_delete", ref.OnDelete, "action", actions...)
+	b.checkWord(at+".on_update", ref.OnUpdate, "action", actions...)
+	t.ForeignKeys = append(t.ForeignKeys, key)
+}
