@@ -3,10 +3,12 @@ package main
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/exprsql/exprsql/internal/gen"
+	"github.com/exprsql/exprsql/schema"
 )
 
 func genCommand() *cobra.Command {
@@ -37,6 +39,7 @@ type for each ENUM and SET. The same schema always gives the same file.`,
 			if err != nil {
 				return err
 			}
+			warnOfLostMembers(cmd, catalog)
 			source, err := gen.Source(catalog, pkg)
 			if err != nil {
 				return err
@@ -49,4 +52,19 @@ type for each ENUM and SET. The same schema always gives the same file.`,
 	cmd.Flags().StringVar(&pkg, "package", "", "the Go package's `NAME`")
 	cmd.Flags().StringVar(&out, "out", "", "the package's directory, `DIR`")
 	return cmd
+}
+
+// warnOfLostMembers points out the constants that a server may have spoilt.
+func warnOfLostMembers(cmd *cobra.Command, catalog *schema.Catalog) {
+	if catalog.ServerVersion() == "" {
+		return
+	}
+	for t := range catalog.Tables() {
+		for _, c := range t.Columns {
+			if strings.Contains(strings.Join(c.Members, ""), "?") {
+				warn(cmd, t.Name+"."+c.Name+` has a member with "?", which is also how the server lists an emoji; `+
+					"if it is one, correct it in a dump and generate from that")
+			}
+		}
+	}
 }
