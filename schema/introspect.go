@@ -88,6 +88,7 @@ func (in *introspection) each(ctx context.Context, query string, f func(row)) er
 	}
 	keys, cells, dest, r := make([]string, len(names)), make([]sql.NullString, len(names)), make([]any, len(names)), row{}
 	for i, name := range names {
+		name = name[strings.LastIndexByte(name, '.')+1:] // columnsWithAlias puts the table first
 		keys[i], dest[i] = strings.ToLower(name), &cells[i]
 	}
 	for rows.Next() {
