@@ -1,10 +1,7 @@
 package builder
 
 import (
-	"slices"
 	"strings"
-
-	"github.com/shopspring/decimal"
 
 	"github.com/exprsql/exprsql/columns"
 	"github.com/exprsql/exprsql/expr"
@@ -14,7 +11,7 @@ import (
 // declares that its result is a T. The name and the number of arguments are
 // checked with the statement.
 //
-//	builder.Call[int64]("YEAR", o.PlacedAt)
+//	builder.Call[int64]("WEEK", o.PlacedAt)
 func Call[T any](name string, args ...expr.Term) columns.Expr[T] {
 	return columns.Typed[T](&expr.Call{Name: strings.ToUpper(name), Args: appendTrees(nil, args)})
 }
@@ -24,60 +21,29 @@ func Coalesce[T any](x expr.Of[T], others ...expr.Of[T]) columns.Expr[T] {
 	return columns.Typed[T](&expr.Call{Name: "COALESCE", Args: appendTrees([]expr.Expr{tree(x)}, others)})
 }
 
-// CountRows counts the rows of a group.
-func CountRows() columns.Expr[int64] { return columns.Typed[int64](&expr.CountRows{}) }
+// NullIf is x, or NULL where x equals v.
+func NullIf[T any](x expr.Of[T], v T) columns.Expr[T] { return Call[T]("NULLIF", x, columns.Value(v)) }
 
-// Count counts the rows in which x is not NULL.
-func Count(x expr.Term) columns.Expr[int64] { return Call[int64]("COUNT", x) }
-
-// CountDistinct counts the different combinations of values that hold no NULL.
-func CountDistinct(values ...expr.Term) columns.Expr[int64] {
-	return Call[int64]("COUNT_DISTINCT", values...)
+// Greatest is the greatest of its arguments, or NULL if any is.
+func Greatest[T any](x, y expr.Of[T], others ...expr.Of[T]) columns.Expr[T] {
+	return columns.Typed[T](&expr.Call{Name: "GREATEST", Args: appendTrees([]expr.Expr{tree(x), tree(y)}, others)})
 }
 
-// Sum adds up x. It is NULL over no values.
-func Sum[T Number](x expr.Of[T]) columns.Expr[T] { return Call[T]("SUM", x) }
-
-// Avg is the mean of x. It is NULL over no values.
-func Avg[T Number](x expr.Of[T]) columns.Expr[decimal.Decimal] {
-	return Call[decimal.Decimal]("AVG", x)
+// Least is the least of its arguments, or NULL if any is.
+func Least[T any](x, y expr.Of[T], others ...expr.Of[T]) columns.Expr[T] {
+	return columns.Typed[T](&expr.Call{Name: "LEAST", Args: appendTrees([]expr.Expr{tree(x), tree(y)}, others)})
 }
 
-// Min is the least x. It is NULL over no values.
-func Min[T any](x expr.Of[T]) columns.Expr[T] { return Call[T]("MIN", x) }
+// Abs is x without its sign.
+func Abs[T Number](x expr.Of[T]) columns.Expr[T] { return Call[T]("ABS", x) }
 
-// Max is the greatest x. It is NULL over no values.
-func Max[T any](x expr.Of[T]) columns.Expr[T] { return Call[T]("MAX", x) }
-
-// A GroupConcatExpr is an aggregate made by [GroupConcat].
-type GroupConcatExpr struct {
-	columns.Expr[string]
-	node expr.GroupConcat
+// Round is x to some places after the point.
+func Round[T Number](x expr.Of[T], places int) columns.Expr[T] {
+	return Call[T]("ROUND", x, columns.Value(places))
 }
 
-// GroupConcat joins the values of each row, and the rows with commas.
-func GroupConcat(values ...expr.Term) GroupConcatExpr {
-	return newGroupConcat(expr.GroupConcat{Args: appendTrees(nil, values), Separator: ","})
-}
+// Floor is the greatest whole number up to x.
+func Floor[T Number](x expr.Of[T]) columns.Expr[T] { return Call[T]("FLOOR", x) }
 
-func newGroupConcat(node expr.GroupConcat) GroupConcatExpr {
-	return GroupConcatExpr{columns.Typed[string](&node), node}
-}
-
-// Distinct drops repeated values.
-func (g GroupConcatExpr) Distinct() GroupConcatExpr {
-	g.node.Distinct = true
-	return newGroupConcat(g.node)
-}
-
-// OrderBy adds keys to sort the values by.
-func (g GroupConcatExpr) OrderBy(keys ...expr.Order) GroupConcatExpr {
-	g.node.Order = slices.Concat(g.node.Order, keys)
-	return newGroupConcat(g.node)
-}
-
-// Separator replaces the comma.
-func (g GroupConcatExpr) Separator(separator string) GroupConcatExpr {
-	g.node.Separator = separator
-	return newGroupConcat(g.node)
-}
+// Ceil is the least whole number from x.
+func Ceil[T Number](x expr.Of[T]) columns.Expr[T] { return Call[T]("CEIL", x) }

@@ -27,27 +27,6 @@ func binary[T any](op expr.Op, x, y expr.Term) columns.Expr[T] {
 	return columns.Typed[T](&expr.Binary{Op: op, Operands: []expr.Expr{tree(x), tree(y)}})
 }
 
-// And holds if all the conditions do. With none it is true.
-func And(conditions ...expr.Of[bool]) columns.Expr[bool] { return logic(expr.And, conditions) }
-
-// Or holds if any of the conditions does. With none it is false.
-func Or(conditions ...expr.Of[bool]) columns.Expr[bool] { return logic(expr.Or, conditions) }
-
-func logic(op expr.Op, conditions []expr.Of[bool]) columns.Expr[bool] {
-	if len(conditions) == 0 {
-		return columns.Value(op == expr.And)
-	}
-	return columns.Typed[bool](joined(op, appendTrees(nil, conditions)))
-}
-
-// Not negates a condition. That of NULL is NULL.
-func Not(condition expr.Of[bool]) columns.Expr[bool] { return unary[bool](expr.Not, condition) }
-
-// Is tests whether a condition is true, or whether it is false. NULL is neither.
-func Is(condition expr.Of[bool], truth bool) columns.Expr[bool] {
-	return binary[bool](expr.Is, condition, columns.Value(truth))
-}
-
 // Add is x + y.
 func Add[X, Y Number](x expr.Of[X], y expr.Of[Y]) columns.Expr[X] { return binary[X](expr.Add, x, y) }
 
@@ -60,6 +39,11 @@ func Mul[X, Y Number](x expr.Of[X], y expr.Of[Y]) columns.Expr[X] { return binar
 // Div is x / y, which keeps the fraction even of integers, and is NULL if y is 0.
 func Div[X, Y Number](x expr.Of[X], y expr.Of[Y]) columns.Expr[decimal.Decimal] {
 	return binary[decimal.Decimal](expr.Div, x, y)
+}
+
+// IntDiv is x / y without its fraction, and is NULL if y is 0.
+func IntDiv[X, Y Number](x expr.Of[X], y expr.Of[Y]) columns.Expr[int64] {
+	return Call[int64]("DIV", x, y)
 }
 
 // Mod is x % y, which has the sign of x, and is NULL if y is 0.
@@ -76,6 +60,11 @@ func BitAnd[X, Y Integer](x expr.Of[X], y expr.Of[Y]) columns.Expr[uint64] {
 // BitOr is x | y.
 func BitOr[X, Y Integer](x expr.Of[X], y expr.Of[Y]) columns.Expr[uint64] {
 	return binary[uint64](expr.BitOr, x, y)
+}
+
+// BitXor is x ^ y.
+func BitXor[X, Y Integer](x expr.Of[X], y expr.Of[Y]) columns.Expr[uint64] {
+	return Call[uint64]("XOR", x, y)
 }
 
 // BitNot is ~x.

@@ -5,43 +5,97 @@ import (
 	"database/sql"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/caller"
 	"github.com/exprsql/exprsql/internal/check"
+	"github.com/exprsql/exprsql/internal/handle"
+	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/isnil"
 	"github.com/exprsql/exprsql/internal/plan"
+	"github.com/exprsql/exprsql/internal/render"
+	"github.com/exprsql/exprsql/internal/write"
 	"github.com/exprsql/exprsql/schema"
 )
 
-// ToSql checks the statement against the catalog of its tables, and returns its
-// SQL and the values to bind. It makes the statement a squirrel.Sqlizer.
-func (s SelectStatement) ToSql() (query string, args []any, err error) { //nolint:revive // squirrel's spelling
-	node := s.Tree()
-	env, version := check.Env{Catalog: catalogOf(node), Args: plan.Arguments(s.args)}, ""
-	if env.Catalog != nil {
-		version = env.Catalog.ServerVersion()
+// A DB is what statements run on: a *sql.DB, *sql.Tx or *sql.Conn of exprsql's
+// driver or of any other for MySQL, or a type that embeds one.
+type DB interface {
+	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
+	ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error)
+}
+
+// A job is a statement and what it is checked against.
+type job struct {
+	node expr.Statement
+	env  check.Env
+	err  error // a mistake that the tree does not hold
+}
+
+func newJob(node expr.Statement, catalog *schema.Catalog, args []any) job {
+	return job{node: node, env: check.Env{Catalog: catalog, Args: plan.Arguments(args), Built: true}}
+}
+
+func (j job) version() string {
+	if j.env.Catalog == nil {
+		return ""
 	}
-	p, err := plan.Compile(node, env, version)
+	return j.env.Catalog.ServerVersion()
+}
+
+func (j job) toSQL() (query string, args []any, err error) {
+	if j.err != nil {
+		return "", nil, j.err
+	}
+	p, err := plan.Compile(j.node, j.env, j.version())
+	if err == nil && (p.More || p.SQL == "") {
+		return "", nil, expr.Errorf(expr.Pos{}, expr.ErrUnsupported, "the write is not exactly one statement of SQL; run it with Exec")
+	}
 	return p.SQL, p.Args, err
 }
 
-// Query runs the statement on a *sql.DB, *sql.Tx or *sql.Conn, of exprsql's
-// driver or of any other for MySQL. The caller must close the rows.
-func (s SelectStatement) Query(ctx context.Context, db schema.Querier) (*sql.Rows, error) {
-	query, args, err := s.ToSql()
+func (j job) check(ctx context.Context, db DB) (*ir.Query, error) {
+	switch {
+	case j.err != nil:
+		return nil, j.err
+	case isnil.Value(db):
+		return nil, expr.Errorf(expr.Pos{}, expr.ErrInvalid, "the database handle is nil")
+	}
+	j.env.Caller = caller.Of(ctx)
+	return check.Statement(j.node, j.env)
+}
+
+// query sends the checked form of a job that reads.
+func (j job) query(ctx context.Context, db DB, q *ir.Query) (*sql.Rows, error) {
+	s, err := handle.Of(db, j.version()).Render(ctx, func(server render.Server) (render.Statement, error) {
+		return render.Select(q.Select, q.Needs, server)
+	})
 	if err != nil {
 		return nil, err
 	}
-	return db.QueryContext(ctx, query, args...)
+	return db.QueryContext(ctx, s.SQL, s.Args...)
 }
 
-// catalogOf returns the catalog of the first table that has one, or nil.
-func catalogOf(s *expr.Select) *schema.Catalog {
-	var catalog *schema.Catalog
-	find := func(n expr.Node) bool {
-		if table, ok := n.(*expr.Table); ok && catalog == nil {
-			catalog, _ = table.Catalog.(*schema.Catalog)
-		}
-		return catalog == nil
+func (j job) exec(ctx context.Context, db DB) (sql.Result, error) {
+	q, err := j.check(ctx, db)
+	if err != nil {
+		return nil, err
 	}
-	expr.Inspect(s.From, find)
-	expr.Inspect(s, find)
+	result, err := write.Run(ctx, handle.Of(db, j.version()), q)
+	if err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+// catalogOf returns the catalog of the first table in any of nodes that has one, or nil.
+func catalogOf(nodes ...expr.Node) *schema.Catalog {
+	var catalog *schema.Catalog
+	for _, node := range nodes {
+		expr.Inspect(node, func(n expr.Node) bool {
+			if table, ok := n.(*expr.Table); ok && catalog == nil {
+				catalog, _ = table.Catalog.(*schema.Catalog)
+			}
+			return catalog == nil
+		})
+	}
 	return catalog
 }

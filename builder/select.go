@@ -6,7 +6,7 @@ import (
 
 	"github.com/exprsql/exprsql/columns"
 	"github.com/exprsql/exprsql/expr"
-	"github.com/exprsql/exprsql/internal/isnil"
+	"github.com/exprsql/exprsql/schema"
 )
 
 // A SelectStatement is a SELECT. Each method returns a changed copy.
@@ -14,7 +14,8 @@ type SelectStatement struct {
 	node          expr.Select // but for Where and Having
 	where, having []expr.Expr
 	args          []any
-	mistake       string // the first misuse of a method
+	catalog       *schema.Catalog // nil unless its tables were parsed
+	mistake       string          // the first misuse of a method
 }
 
 // Select starts a statement that returns the given columns, or with none every
@@ -28,22 +29,20 @@ func Select(results ...expr.Term) SelectStatement {
 	return s
 }
 
-func resultOf(term expr.Term) expr.Result {
-	if named, ok := term.(interface{ Result() expr.Result }); ok && !isnil.Value(term) {
-		return named.Result()
+// FromTree returns a select that was parsed, such as by lang/xina, as a statement on
+// the tables of catalog. It can be narrowed, counted and paged like any other.
+func FromTree(catalog *schema.Catalog, tree *expr.Select) SelectStatement {
+	if tree == nil {
+		return Select().fail("the tree is nil")
 	}
-	return expr.Result{X: tree(term)}
-}
-
-// Union starts a statement whose rows are the distinct rows of all the selects.
-// Clauses added to it apply to those rows, whose columns have the names of the
-// first select's: refer to them with [Alias].
-func Union(selects ...SelectStatement) SelectStatement {
-	union := &expr.Union{Selects: make([]*expr.Select, len(selects))}
-	for i, s := range selects {
-		union.Selects[i] = s.nested()
+	s := SelectStatement{node: *tree, catalog: catalog}
+	if tree.Where != nil {
+		s.where = []expr.Expr{tree.Where}
 	}
-	return SelectStatement{node: expr.Select{From: union}}
+	if tree.Having != nil {
+		s.having = []expr.Expr{tree.Having}
+	}
+	return s
 }
 
 // fail makes the statement one that cannot be rendered.
@@ -73,7 +72,7 @@ func (s SelectStatement) From(source columns.Source) SelectStatement {
 
 // Where keeps the rows for which all the conditions hold, and those of earlier calls.
 func (s SelectStatement) Where(conditions ...expr.Of[bool]) SelectStatement {
-	s.where = appendTrees(s.where, conditions)
+	s.where = appendConditions(s.where, conditions)
 	return s
 }
 
@@ -83,9 +82,16 @@ func (s SelectStatement) GroupBy(keys ...expr.Term) SelectStatement {
 	return s
 }
 
+// WithRollup adds a row for each shorter list of the first keys, with NULL for the
+// others, down to the total of all rows.
+func (s SelectStatement) WithRollup() SelectStatement {
+	s.node.Rollup = true
+	return s
+}
+
 // Having keeps the groups for which all the conditions hold, and those of earlier calls.
 func (s SelectStatement) Having(conditions ...expr.Of[bool]) SelectStatement {
-	s.having = appendTrees(s.having, conditions)
+	s.having = appendConditions(s.having, conditions)
 	return s
 }
 
@@ -131,50 +137,4 @@ func (s SelectStatement) nested() *expr.Select {
 		s = s.fail("arguments are bound on a subquery; bind them on the outermost statement")
 	}
 	return s.Tree()
-}
-
-// Exists tests whether s has a row.
-func Exists(s SelectStatement) columns.Expr[bool] {
-	return columns.Typed[bool](&expr.Exists{Select: s.nested()})
-}
-
-// Subquery returns the values of x in rows, a statement that was started by
-// Select with no columns, or by [Union]. Use it as a value, or with InSelect.
-//
-//	builder.Subquery(builder.Max(o.Total), builder.Select().From(o))
-func Subquery[T any](x expr.Of[T], rows SelectStatement) columns.Subquery[T] {
-	if len(rows.node.Columns) > 0 {
-		rows = rows.fail("Subquery gives the select its column, but it has columns already")
-	}
-	rows.node.Columns = []expr.Result{resultOf(x)}
-	return columns.Subquery[T]{Expr: columns.Typed[T](&expr.Subquery{Select: rows.nested()})}
-}
-
-// tree returns the tree of term, or a bad one if term is nil.
-func tree(term expr.Term) expr.Expr {
-	if isnil.Value(term) {
-		return columns.Expr[bool]{}.Tree()
-	}
-	return term.Tree()
-}
-
-// appendTrees returns a new list of the trees in list and those of terms.
-func appendTrees[T expr.Term](list []expr.Expr, terms []T) []expr.Expr {
-	list = append(make([]expr.Expr, 0, len(list)+len(terms)), list...)
-	for _, term := range terms {
-		list = append(list, tree(term))
-	}
-	return list
-}
-
-// joined applies op to operands. It returns nil if there are none.
-func joined(op expr.Op, operands []expr.Expr) expr.Expr {
-	switch len(operands) {
-	case 0:
-		return nil
-	case 1:
-		return operands[0]
-	default:
-		return &expr.Binary{Op: op, Operands: operands}
-	}
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/exprsql/exprsql/columns"
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/isnil"
+	"github.com/exprsql/exprsql/internal/qualify"
 )
 
 // Join pairs each row so far with the rows of source for which on holds.
@@ -16,6 +17,16 @@ func (s SelectStatement) Join(source columns.Source, on expr.Of[bool]) SelectSta
 // LeftJoin is Join, but keeps a row that has no partner, with NULL for source's columns.
 func (s SelectStatement) LeftJoin(source columns.Source, on expr.Of[bool]) SelectStatement {
 	return s.join(source, &expr.Join{Kind: expr.LeftJoin, On: tree(on)})
+}
+
+// RightJoin is Join, but keeps a row of source that has no partner.
+func (s SelectStatement) RightJoin(source columns.Source, on expr.Of[bool]) SelectStatement {
+	return s.join(source, &expr.Join{Kind: expr.RightJoin, On: tree(on)})
+}
+
+// StraightJoin is Join, but has the server read source after the sources so far.
+func (s SelectStatement) StraightJoin(source columns.Source, on expr.Of[bool]) SelectStatement {
+	return s.join(source, &expr.Join{Kind: expr.StraightJoin, On: tree(on)})
 }
 
 // CrossJoin pairs each row so far with every row of source.
@@ -33,6 +44,16 @@ func (s SelectStatement) LeftJoinUsing(source columns.Source, name string, more 
 	return s.join(source, &expr.Join{Kind: expr.LeftJoin, Using: slices.Concat([]string{name}, more)})
 }
 
+// NaturalJoin is JoinUsing every name that both sides have.
+func (s SelectStatement) NaturalJoin(source columns.Source) SelectStatement {
+	return s.join(source, &expr.Join{Kind: expr.InnerJoin, Natural: true})
+}
+
+// NaturalLeftJoin is LeftJoinUsing every name that both sides have.
+func (s SelectStatement) NaturalLeftJoin(source columns.Source) SelectStatement {
+	return s.join(source, &expr.Join{Kind: expr.LeftJoin, Natural: true})
+}
+
 func (s SelectStatement) join(source columns.Source, join *expr.Join) SelectStatement {
 	if s.node.From == nil {
 		return s.fail("a join needs From before it")
@@ -46,6 +67,12 @@ func (s SelectStatement) join(source columns.Source, join *expr.Join) SelectStat
 // its columns.
 func (s SelectStatement) As(alias string) columns.Source {
 	return source{&expr.Derived{Select: s.nested(), Alias: alias}}
+}
+
+// Lateral is As for a select that reads the sources on the left of its join.
+// MariaDB has no such joins.
+func (s SelectStatement) Lateral(alias string) columns.Source {
+	return source{&expr.Derived{Select: s.nested(), Alias: alias, Lateral: true}}
 }
 
 // Joined returns the sources of s as one, so that a join can have a join on its
@@ -66,4 +93,13 @@ func sourceOf(s columns.Source) expr.Source {
 		return nil
 	}
 	return s.Source()
+}
+
+// ColumnsOf stands, in a Select, for all the columns of one source.
+func ColumnsOf(source columns.Source) expr.Term {
+	ref := qualify.Source(sourceOf(source))
+	if ref == (expr.TableRef{}) {
+		return mistake[bool]("ColumnsOf takes a table or a source that has a name")
+	}
+	return &expr.AllColumns{Table: ref}
 }

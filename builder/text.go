@@ -5,8 +5,42 @@ import (
 	"github.com/exprsql/exprsql/expr"
 )
 
+// Contains tests whether x has part in it. No character of part is a wildcard. As
+// in any comparison, the collation of x tells whether letter case counts.
+func Contains[S ~string](x expr.Of[S], part string) SearchExpr { return Search(x, expr.Contains, part) }
+
+// HasPrefix is like [Contains], for the start of x. It can use an index.
+func HasPrefix[S ~string](x expr.Of[S], prefix string) SearchExpr {
+	return Search(x, expr.HasPrefix, prefix)
+}
+
+// HasSuffix is like [Contains], for the end of x.
+func HasSuffix[S ~string](x expr.Of[S], suffix string) SearchExpr {
+	return Search(x, expr.HasSuffix, suffix)
+}
+
+// Concat joins the texts of values. It is NULL if any is.
+func Concat(values ...expr.Term) columns.Expr[string] { return Call[string]("CONCAT", values...) }
+
+// Lower is x in lower case.
+func Lower[S ~string](x expr.Of[S]) columns.Expr[string] { return Call[string]("LOWER", x) }
+
+// Upper is x in upper case.
+func Upper[S ~string](x expr.Of[S]) columns.Expr[string] { return Call[string]("UPPER", x) }
+
+// Trim is x without spaces at either end.
+func Trim[S ~string](x expr.Of[S]) columns.Expr[string] { return Call[string]("TRIM", x) }
+
+// CharLength counts the characters of x.
+func CharLength[S ~string](x expr.Of[S]) columns.Expr[int64] { return Call[int64]("CHAR_LENGTH", x) }
+
+// Substring is at most n characters of x, from the one at start, counted from 1.
+func Substring[S ~string](x expr.Of[S], start, n int) columns.Expr[string] {
+	return Call[string]("SUBSTRING", x, columns.Value(start), columns.Value(n))
+}
+
 // Like matches x against a pattern in which % is any text, _ is any character
-// and a backslash escapes. For text that a person typed, use [Search].
+// and a backslash escapes. For text that a person typed, use [Contains].
 func Like[S ~string](x expr.Of[S], pattern string) columns.Expr[bool] {
 	return LikeExpr(x, columns.Value(pattern))
 }

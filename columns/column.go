@@ -10,6 +10,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/qualify"
 	"github.com/exprsql/exprsql/internal/suggest"
 	"github.com/exprsql/exprsql/schema"
 )
@@ -47,8 +48,7 @@ func Of[T any](t Table, name string) Column[T] {
 		return Column[T]{bad[T](expr.Errorf(expr.Pos{}, expr.ErrInvalid,
 			"%s cannot hold %s.%s, whose type is %s", goType, table.Name, column.Name, column.SQLType))}
 	}
-	ref, _ := qualifier(t)
-	return Column[T]{of[T](&expr.Column{Table: ref, Name: column.Name})}
+	return Column[T]{of[T](&expr.Column{Table: qualify.Source(t.node), Name: column.Name})}
 }
 
 // holds reports whether t can hold the values of column.

@@ -1,10 +1,9 @@
 package columns
 
 import (
-	"encoding/json"
-
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/isnil"
+	"github.com/exprsql/exprsql/internal/qualify"
 )
 
 // An Expr is an expression whose values have the Go type T. Its methods compare
@@ -22,7 +21,7 @@ func of[T any](node expr.Expr) Expr[T] { return Expr[T]{&expr.Result{X: node}} }
 func Typed[T any](term expr.Term) Expr[T] { return of[T](treeOf(term)) }
 
 // Value returns v as an expression. It is sent as a bound value, converted by
-// [expr.ValueOf], except that a [json.RawMessage] is a JSON value and not its text.
+// [expr.ValueOf].
 func Value[T any](v T) Expr[T] { return of[T](constant(v, &expr.Literal{})) }
 
 // constant returns v as a node, which is usually the literal that it is given to fill.
@@ -34,13 +33,12 @@ func constant[T any](v T, literal *expr.Literal) expr.Expr {
 	case int64:
 		literal.Value = expr.IntValue(v)
 		return literal
+	case interface{ row() *expr.Row }:
+		return v.row()
 	}
 	var err error
 	if literal.Value, err = expr.ValueOf(v); err != nil {
 		return &expr.Bad{Err: err}
-	}
-	if _, ok := any(v).(json.RawMessage); ok && literal.Value.Type() != expr.Null {
-		return &expr.Call{Name: "JSON_EXTRACT", Args: []expr.Expr{literal, &expr.Literal{Value: expr.TextValue("$")}}}
 	}
 	return literal
 }
@@ -94,11 +92,14 @@ func (x Expr[T]) From(source Source) Expr[T] {
 	if column, ok := x.Tree().(*expr.Column); ok && name == "" {
 		name = column.Name
 	}
-	table, ok := qualifier(source)
+	var table expr.TableRef
+	if !isnil.Value(source) {
+		table = qualify.Source(source.Source())
+	}
 	switch err := x.Err(); {
 	case err != nil:
 		return bad[T](err)
-	case !ok || name == "":
+	case table == (expr.TableRef{}) || name == "":
 		return bad[T](expr.Errorf(expr.Pos{}, expr.ErrInvalid, "From needs a named source, and a column or a named expression"))
 	}
 	return of[T](&expr.Column{Table: table, Name: name})

@@ -2,7 +2,6 @@ package columns
 
 import (
 	"github.com/exprsql/exprsql/expr"
-	"github.com/exprsql/exprsql/internal/isnil"
 	"github.com/exprsql/exprsql/internal/suggest"
 	"github.com/exprsql/exprsql/schema"
 )
@@ -59,21 +58,4 @@ func (t Table) Source() expr.Source {
 		return nil
 	}
 	return t.node
-}
-
-// qualifier returns what the columns of source are qualified with.
-func qualifier(source Source) (ref expr.TableRef, ok bool) {
-	if isnil.Value(source) {
-		return ref, false
-	}
-	switch s := source.Source().(type) {
-	case *expr.Table:
-		if s.Alias == "" {
-			return s.Ref, true
-		}
-		ref.Name = s.Alias
-	case *expr.Derived:
-		ref.Name = s.Alias
-	}
-	return ref, ref.Name != ""
 }

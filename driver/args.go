@@ -5,25 +5,11 @@ import (
 	"database/sql/driver"
 	"errors"
 	"fmt"
-
-	"github.com/exprsql/exprsql/expr"
-	"github.com/exprsql/exprsql/internal/check"
-	"github.com/exprsql/exprsql/internal/plan"
 )
 
 // CheckNamedValue lets every argument through as it is. It cannot see the query,
 // and a tree takes what SQL does not: lists, and decimals that stay numbers.
 func (c *conn) CheckNamedValue(*driver.NamedValue) error { return nil }
-
-// bind compiles stmt with the caller's arguments, and returns those for the inner driver.
-func (c *conn) bind(ctx context.Context, stmt expr.Statement, args []driver.NamedValue) (plan.Plan, []driver.NamedValue, error) {
-	p, err := c.connector.plan(ctx, stmt, check.Env{Args: args})
-	if err != nil {
-		return p, nil, err
-	}
-	bound, err := c.convert(plan.Arguments(p.Args))
-	return p, bound, err
-}
 
 // convert does to args, in place, what database/sql would for the inner driver.
 func (c *conn) convert(args []driver.NamedValue) ([]driver.NamedValue, error) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/caller"
 	"github.com/exprsql/exprsql/internal/check"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/jsontree"
@@ -19,6 +20,7 @@ type Compiled struct {
 	Args    []any    // one for each placeholder
 	Columns []Column // nil if the query was SQL already
 	Echo    bool     // the rows are followed by a second result, which holds the SQL
+	More    bool     // the query is a write, and SQL is only the first of its statements
 }
 
 // A Column describes a column of a result.
@@ -42,7 +44,11 @@ func (c *Connector) Compile(ctx context.Context, query string, args ...any) (Com
 	if err != nil {
 		return Compiled{}, err
 	}
-	compiled := Compiled{SQL: p.SQL, Args: p.Args, Echo: p.Query.Echo}
+	compiled := Compiled{SQL: p.SQL, Args: p.Args, Echo: p.Query.Echo, More: p.More}
+	if p.Query.Write != nil {
+		compiled.Columns = []Column{{Name: countName, Type: expr.Int}}
+		return compiled, nil
+	}
 	for _, output := range p.Query.Select.Outputs {
 		column := Column{Name: output.Name, Type: output.X.Type}
 		if p.Query.AsText {
@@ -73,25 +79,35 @@ func (c *Connector) parse(ctx context.Context, query string) (expr.Statement, er
 	return nil, nil
 }
 
-// plan compiles stmt with the catalog, the server and what ctx says.
-func (c *Connector) plan(ctx context.Context, stmt expr.Statement, env check.Env) (plan.Plan, error) {
+// check checks stmt with the catalog and what ctx says. The server's version is
+// known afterwards.
+func (c *Connector) check(ctx context.Context, stmt expr.Statement, env check.Env) (*ir.Query, error) {
 	r := requestOf(ctx)
 	stmt, err := r.applyRows(stmt)
 	if err != nil {
-		return plan.Plan{}, err
+		return nil, err
 	}
 	if err := c.learn(ctx, func() bool { return c.catalog.Load() == nil && namesTable(stmt) }); err != nil {
-		return plan.Plan{}, err
+		return nil, err
 	}
-	env.Catalog, env.Now = c.catalog.Load(), r.now
-	p, err := plan.Compile(stmt, env, *c.version.Load())
+	env.Catalog, env.Caller = c.catalog.Load(), caller.Of(ctx)
+	query, err := check.Statement(stmt, env)
 	if bare, ok := stmt.(*expr.Bare); ok && err != nil && r.where != "" {
 		// A path does not tell which of the two texts it is in.
 		if _, alone := check.Statement(&expr.Bare{X: bare.X, From: bare.From}, env); alone == nil || alone.Error() != err.Error() {
 			err = inCondition(err)
 		}
 	}
-	return p, err
+	return query, err
+}
+
+// plan checks stmt and renders it for the server.
+func (c *Connector) plan(ctx context.Context, stmt expr.Statement, env check.Env) (plan.Plan, error) {
+	query, err := c.check(ctx, stmt, env)
+	if err != nil {
+		return plan.Plan{}, err
+	}
+	return plan.Render(query, *c.version.Load())
 }
 
 func inCondition(err error) error { return fmt.Errorf("in the where condition: %w", err) }

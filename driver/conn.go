@@ -3,10 +3,10 @@ package driver
 import (
 	"context"
 	"database/sql/driver"
-	"errors"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/check"
+	"github.com/exprsql/exprsql/internal/plan"
 )
 
 // innerConn is what a wrapped connection must have.
@@ -24,6 +24,7 @@ type conn struct {
 	inner     innerConn
 	connector *Connector
 	prepared  statementCache
+	spoiled   bool // a write may have left its transaction open
 }
 
 var _ interface {
@@ -62,45 +63,6 @@ func dispatch[R any](
 	return runSQL(ctx, query, args) // its ErrSkip has database/sql prepare the text
 }
 
-func (c *conn) query(ctx context.Context, tree expr.Statement, args []driver.NamedValue) (driver.Rows, error) {
-	p, args, err := c.bind(ctx, tree, args)
-	if err != nil {
-		return nil, err
-	}
-	rows, err := run(ctx, c, p.SQL, args, c.inner.QueryContext, innerStmt.QueryContext)
-	if err != nil {
-		return nil, err
-	}
-	return shaped(rows, p), nil
-}
-
-func (c *conn) exec(ctx context.Context, tree expr.Statement, args []driver.NamedValue) (driver.Result, error) {
-	p, args, err := c.bind(ctx, tree, args)
-	if err != nil {
-		return nil, err
-	}
-	return run(ctx, c, p.SQL, args, c.inner.ExecContext, innerStmt.ExecContext)
-}
-
-// run sends rendered SQL: directly if the inner driver will, else as a prepared
-// statement. Passing its ErrSkip up would have the query compiled twice.
-func run[R any](
-	ctx context.Context, c *conn, sql string, args []driver.NamedValue,
-	direct func(context.Context, string, []driver.NamedValue) (R, error),
-	prepared func(innerStmt, context.Context, []driver.NamedValue) (R, error),
-) (result R, err error) {
-	stmt, ok := c.prepared.get(sql)
-	if !ok {
-		if result, err = direct(ctx, sql, args); !errors.Is(err, driver.ErrSkip) {
-			return result, err
-		}
-		if stmt, err = c.prepared.prepare(ctx, c.inner, sql); err != nil {
-			return result, err
-		}
-	}
-	return prepared(stmt, ctx, args)
-}
-
 func (c *conn) PrepareContext(ctx context.Context, query string) (driver.Stmt, error) {
 	tree, err := c.connector.parse(ctx, query)
 	if err != nil {
@@ -109,7 +71,11 @@ func (c *conn) PrepareContext(ctx context.Context, query string) (driver.Stmt, e
 	if tree == nil {
 		return c.prepareSQL(ctx, query)
 	}
-	if _, err := c.connector.plan(ctx, tree, check.Env{Unbound: true}); err != nil {
+	checked, err := c.connector.check(ctx, tree, check.Env{Unbound: true})
+	if err == nil && checked.Select != nil {
+		_, err = plan.Render(checked, *c.connector.version.Load()) // for what the server lacks
+	}
+	if err != nil {
 		return nil, err
 	}
 	return &stmt{c, tree}, nil
@@ -141,7 +107,7 @@ func (c *conn) ResetSession(ctx context.Context) error {
 
 func (c *conn) IsValid() bool {
 	validator, ok := c.inner.(driver.Validator)
-	return !ok || validator.IsValid()
+	return !c.spoiled && (!ok || validator.IsValid())
 }
 
 // Close closes the connection, and with it the statements prepared on it.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/caller"
 	"github.com/exprsql/exprsql/internal/suggest"
 	"github.com/exprsql/exprsql/schema"
 )
@@ -42,7 +43,6 @@ func (l Language) validate() error {
 type request struct {
 	language    Language
 	from, where string
-	now         time.Time
 }
 
 type requestKey struct{}
@@ -71,9 +71,19 @@ func WithRows(ctx context.Context, from, where string) context.Context {
 }
 
 // WithNow returns a context in which NOW, CURDATE and the other functions of
-// the clock give now. It bears on query text, not on plain SQL or a builder's.
+// the clock give now, and in which a write stamps records with it. It bears on
+// query text and on package builder, not on plain SQL.
 func WithNow(ctx context.Context, now time.Time) context.Context {
-	r := requestOf(ctx)
-	r.now = now
-	return context.WithValue(ctx, requestKey{}, r)
+	c := caller.Of(ctx)
+	c.Now = now
+	return caller.With(ctx, c)
+}
+
+// WithUser returns a context whose writes a XINA database puts down to the user
+// with the given id, in attributes such as insert_by and in its log. Without it
+// those are NULL. Like [WithNow] it bears on package builder too.
+func WithUser(ctx context.Context, id int64) context.Context {
+	c := caller.Of(ctx)
+	c.User = &id
+	return caller.With(ctx, c)
 }

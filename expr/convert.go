@@ -14,7 +14,7 @@ import (
 // argument, and also:
 //
 //   - a decimal.Decimal, decimal.NullDecimal or [json.Number], as an exact number;
-//   - a [json.RawMessage], as text;
+//   - a [json.RawMessage], as a JSON value;
 //   - any unsigned integer, and a Value.
 //
 // A nil pointer or nil slice of bytes is NULL, and a [time.Time] an [Instant].
@@ -36,7 +36,7 @@ func ValueOf(v any) (Value, error) {
 		if v == nil {
 			return Value{}, nil
 		}
-		return TextValue(string(v)), nil
+		return JSONValue(string(v)), nil
 	case decimal.Decimal:
 		return fromDecimal(v)
 	}

@@ -158,6 +158,41 @@ type (
 		Exact bool // letter case, accents and trailing spaces count
 	}
 
+	// A Match is the relevance of some columns to the words in Text, which is
+	// more than 0 if they match. The columns are those of a full-text index.
+	Match struct {
+		Pos
+		isExpr
+		Columns []Expr
+		Text    Expr // a constant
+		Mode    MatchMode
+	}
+
+	// A Cast converts X to a type. Precision and Scale are those of a [Decimal].
+	Cast struct {
+		Pos
+		isExpr
+		X                Expr
+		To               Type
+		Precision, Scale int
+	}
+
+	// A Row is several values that are compared as one, from left to right. As
+	// a result column or a key it stands for its items, and so does one within
+	// another Row.
+	Row struct {
+		Pos
+		isExpr
+		Items []Expr
+	}
+
+	// An AllColumns stands, among the result columns, for those of one source.
+	AllColumns struct {
+		Pos
+		isExpr
+		Table TableRef // zero for every source
+	}
+
 	// An Exists tests whether Select has a row.
 	Exists struct {
 		Pos
@@ -199,62 +234,15 @@ type (
 	}
 )
 
+// A MatchMode tells how a [Match] reads its text.
+type MatchMode uint8
+
+// The modes.
+const (
+	NaturalLanguage MatchMode = iota
+	BooleanMode               // with operators, as in "+red -fox"
+	QueryExpansion            // and then again, with the words of the best rows
+)
+
 // A Branch is one alternative of a [Case].
 type Branch struct{ When, Then Expr }
-
-// Tree implements [Term].
-func (e *Literal) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *Param) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *Column) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *Alias) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *Unary) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *Binary) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *Between) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *In) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *Case) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *Collate) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *Call) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *CountRows) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *GroupConcat) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *Search) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *Exists) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *InSelect) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *Subquery) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *Raw) Tree() Expr { return e }
-
-// Tree implements [Term].
-func (e *Bad) Tree() Expr { return e }

@@ -1,7 +1,5 @@
 package expr
 
-import "strconv"
-
 // A Statement is a node that can be run.
 type Statement interface {
 	Node
@@ -12,15 +10,18 @@ type (
 	// A Select reads rows. Every field may be left zero.
 	Select struct {
 		Pos
+		With     []*CTE
 		Distinct bool
 		Columns  []Result // none means every column of From
 		From     Source
 		Where    Expr
 		Group    []Expr
+		Rollup   bool // each prefix of Group gets rows too, with NULL for the other keys
 		Having   Expr
 		Order    []Order
 		Limit    Expr // a *Literal or a *Param
 		Offset   Expr // likewise
+		Lock     *Lock
 	}
 
 	// A Bare is an expression run as a query with one column. Unless it
@@ -57,83 +58,31 @@ type Order struct {
 	Desc bool
 }
 
-// A Source is a node that a select reads rows from.
-type Source interface {
-	Node
-	sourceNode()
+// A CTE names a select, which the rest of its statement can then read as a
+// [Table]. It sees the CTEs before it, but no column of an outer select.
+type CTE struct {
+	Pos
+	Name   string
+	Select *Select
+	// Step, if not nil, makes the CTE recursive. It reads under Name the rows
+	// that were added last, and adds its own, until it has none.
+	Step     *Select
+	Distinct bool // Step adds only rows that are not there yet, so it stops in a cycle
 }
 
-type (
-	// A Table is a table or view of the catalog.
-	Table struct {
-		Pos
-		Ref   TableRef
-		Alias string // may be empty
-		// Catalog is where Go code took the table from. It is nil in a parsed
-		// tree, and [Equal] ignores it.
-		Catalog Catalog
-	}
+// A Lock has a select lock the rows that it reads, until the transaction ends.
+type Lock struct {
+	Share bool       // others may still read and share them
+	Wait  LockWait   // for a row that another transaction has locked
+	Of    []TableRef // the sources to lock; none means all
+}
 
-	// A Join pairs the rows of two sources. At most one of On and Using is set.
-	Join struct {
-		Pos
-		Kind        JoinKind
-		Left, Right Source
-		On          Expr
-		Using       []string
-	}
+// A LockWait tells what a [Lock] does about a row that is locked already.
+type LockWait uint8
 
-	// A Derived is a select used as a table.
-	Derived struct {
-		Pos
-		Select *Select
-		Alias  string // may be empty
-	}
-
-	// A Union is the distinct rows of all its selects, under the column names
-	// of the first.
-	Union struct {
-		Pos
-		Selects []*Select
-	}
-)
-
-func (*Table) sourceNode()   {}
-func (*Join) sourceNode()    {}
-func (*Derived) sourceNode() {}
-func (*Union) sourceNode()   {}
-
-// A JoinKind tells which rows a [Join] keeps.
-type JoinKind uint8
-
-// The kinds of join.
+// The ways to wait.
 const (
-	InnerJoin JoinKind = iota
-	CrossJoin
-	LeftJoin
+	Wait       LockWait = iota
+	NoWait              // fail at once
+	SkipLocked          // leave the row out
 )
-
-// A Catalog is a set of tables. *schema.Catalog is the one implementation.
-type Catalog interface {
-	// Has reports whether ref names a table.
-	Has(ref TableRef) bool
-}
-
-// A TableRef names a table: by Name, or by ID and Part.
-type TableRef struct {
-	Name string // such as "orders", "shop.orders" or "shop.orders@trash"
-	ID   int64  // the id of a XINA database
-	Part string // with ID: "trash", "log" or "log_edit"; empty for the records
-}
-
-// String returns the reference as an error message shows it.
-func (r TableRef) String() string {
-	if r.ID == 0 {
-		return r.Name
-	}
-	name := "database " + strconv.FormatInt(r.ID, 10)
-	if r.Part != "" {
-		name += "@" + r.Part
-	}
-	return name
-}

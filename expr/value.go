@@ -40,6 +40,9 @@ func TextValue(s string) Value { return Value{typ: Text, text: s} }
 // BytesValue returns a copy of b.
 func BytesValue(b []byte) Value { return Value{typ: Bytes, text: string(b)} }
 
+// JSONValue returns the JSON value that text spells.
+func JSONValue(text string) Value { return Value{typ: JSON, text: text} }
+
 // InstantValue returns the instant t.
 func InstantValue(t time.Time) Value {
 	return Value{typ: Instant, bits: uint64(t.UnixMilli()), nanos: int32(t.Nanosecond() % 1e6)}

@@ -73,7 +73,7 @@ func TestValueOf(t *testing.T) {
 		{"generic nullable decimal", sql.Null[decimal.Decimal]{V: price, Valid: true}, "decimal 12345678901234567.8"},
 		{"extreme decimal", decimal.New(1, math.MaxInt32), "error"},
 		{"JSON number", json.Number("9007199254740993"), "integer 9007199254740993"},
-		{"raw JSON", json.RawMessage(`[1]`), "text [1]"},
+		{"raw JSON", json.RawMessage(`[1]`), "json [1]"},
 		{"time", time.Date(1969, 12, 31, 23, 0, 0, 1500, time.FixedZone("", 3600)), "instant 1969-12-31T22:00:00.0000015Z"},
 		{"not a number", math.NaN(), "error"},
 		{"failing valuer", failing{}, "error"},

@@ -1,9 +1,11 @@
 package expr
 
+import "github.com/exprsql/exprsql/internal/isnil"
+
 // Inspect calls visit for n and, if visit returns true, inspects each of n's
 // children in turn.
 func Inspect(n Node, visit func(Node) bool) {
-	if s, ok := n.(*Select); n == nil || ok && s == nil || !visit(n) {
+	if isnil.Value(n) || !visit(n) {
 		return
 	}
 	each := func(children ...Node) { inspectAll(children, visit) }
@@ -32,6 +34,17 @@ func Inspect(n Node, visit func(Node) bool) {
 		inspectOrder(n.Order, visit)
 	case *Search:
 		each(n.X)
+	case *Match:
+		inspectAll(n.Columns, visit)
+		each(n.Text)
+	case *Cast:
+		each(n.X)
+	case *Row:
+		inspectAll(n.Items, visit)
+	case *Over:
+		each(n.X)
+		inspectAll(n.Partition, visit)
+		inspectOrder(n.Order, visit)
 	case *Exists:
 		each(n.Select)
 	case *InSelect:
@@ -39,6 +52,7 @@ func Inspect(n Node, visit func(Node) bool) {
 	case *Subquery:
 		each(n.Select)
 	case *Select:
+		inspectAll(n.With, visit)
 		for _, c := range n.Columns {
 			each(c.X)
 		}
@@ -48,19 +62,29 @@ func Inspect(n Node, visit func(Node) bool) {
 		inspectOrder(n.Order, visit)
 		each(n.Limit, n.Offset)
 	case *Bare:
-		each(n.X)
-		if n.From != nil {
-			each(n.From)
-		}
-		each(n.Where)
+		each(n.X, n.From, n.Where)
 	case *Report:
 		each(n.Select)
 	case *Join:
 		each(n.Left, n.Right, n.On)
 	case *Derived:
 		each(n.Select)
-	case *Union:
+	case *Compound:
 		inspectAll(n.Selects, visit)
+	case *CTE:
+		each(n.Select, n.Step)
+	case *Insert:
+		each(n.Table)
+		inspectRecords(n.Records, visit)
+		each(n.Select)
+		inspectAssignments(n.Set, visit)
+	case *Update:
+		inspectRows(&n.Rows, visit)
+		inspectAssignments(n.Set, visit)
+	case *Remove:
+		inspectRows(&n.Rows, visit)
+	case *Tag:
+		inspectRows(&n.Rows, visit)
 	}
 }
 
@@ -73,5 +97,28 @@ func inspectAll[N Node](nodes []N, visit func(Node) bool) {
 func inspectOrder(order []Order, visit func(Node) bool) {
 	for _, o := range order {
 		Inspect(o.X, visit)
+	}
+}
+
+func inspectRows(rows *Rows, visit func(Node) bool) {
+	inspectAll(rows.With, visit)
+	Inspect(rows.From, visit)
+	inspectAll(rows.IDs, visit)
+	inspectRecords(rows.Keys, visit)
+	Inspect(rows.Where, visit)
+	inspectOrder(rows.Order, visit)
+	Inspect(rows.Limit, visit)
+}
+
+func inspectRecords(records []Record, visit func(Node) bool) {
+	for _, r := range records {
+		inspectAssignments(r.Fields, visit)
+	}
+}
+
+func inspectAssignments(assignments []Assignment, visit func(Node) bool) {
+	for _, a := range assignments {
+		Inspect(a.Column, visit)
+		Inspect(a.Value, visit)
 	}
 }

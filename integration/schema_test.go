@@ -137,7 +137,7 @@ func TestBuilderRunsOnAnyHandle(t *testing.T) {
 				Where(fixture.Must(xina.ParseExpr(`{"$>":[{"$alias":"pages"},100]}`))).
 				GroupBy(name).Having(worth.Gt(decimal.New(1, -1))).OrderBy(worth.Desc())
 			const want = "Čapek,12345678901234567.89; Austen,8.40"
-			for _, db := range []schema.Querier{ours, conn} {
+			for _, db := range []builder.DB{ours, conn} {
 				if got, err := text(q.Query(ctx, db)); err != nil || got != want {
 					t.Errorf("got %s, %v; want %s", got, err, want)
 				}

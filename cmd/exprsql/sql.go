@@ -43,6 +43,9 @@ func spell(compiled driver.Compiled, asJSON bool) string {
 	}
 	list := "[" + strings.Join(args, ",") + "]"
 	if asJSON {
+		if compiled.More {
+			list += `,"more":true`
+		}
 		return fmt.Sprintf("{\"sql\":%s,\"args\":%s}\n", output.JSON(cell.Cell{Kind: cell.Text, Text: compiled.SQL}), list)
 	}
 	var b strings.Builder
@@ -51,6 +54,9 @@ func spell(compiled driver.Compiled, asJSON bool) string {
 	}
 	if len(args) > 0 {
 		b.WriteString("-- arguments: " + output.Inert(list) + "\n")
+	}
+	if compiled.More {
+		b.WriteString("-- further statements may follow, in the same transaction\n")
 	}
 	return b.String()
 }

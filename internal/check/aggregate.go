@@ -34,6 +34,9 @@ func (c *checker) aggregate(n ir.Node) *ir.Node {
 	if args.Aggregates >= ir.LevelSet(owner.level) {
 		return c.failf(n.Pos, expr.ErrInvalid, "the aggregate %s cannot hold another aggregate", n.Name)
 	}
+	if args.Windowed {
+		return c.failf(n.Pos, expr.ErrInvalid, "the aggregate %s cannot hold a window function", n.Name)
+	}
 	owner.aggregates++
 	n.Kind, n.Level = ir.Aggregate, owner.level
 	n.Facts = ir.Facts{Reads: ir.LevelSet(n.Level), Aggregates: ir.LevelSet(n.Level), Unanchored: !args.Reads.Has(n.Level)}
@@ -49,13 +52,19 @@ func (c *checker) groupConcat(e *expr.GroupConcat) *ir.Node {
 	for _, arg := range e.Args {
 		n.Args = append(n.Args, c.aggregated(arg))
 	}
-	for _, o := range e.Order {
-		if x := c.aggregated(o.X); !x.Constant() {
-			n.Args = append(n.Args, c.node(ir.Node{Kind: ir.SortKey, Pos: x.Pos, Desc: o.Desc, Args: []*ir.Node{x}}))
-		}
-	}
+	n.Args = c.appendSortKeys(n.Args, e.Order, c.aggregated)
 	c.query.Concats = true
 	concat := c.aggregate(n)
 	concat.Size += separator.Size
 	return concat
+}
+
+// appendSortKeys appends to args the keys of order that are not constant.
+func (c *checker) appendSortKeys(args []*ir.Node, order []expr.Order, check func(expr.Expr) *ir.Node) []*ir.Node {
+	for o := range flatOrder(order) {
+		if x := check(o.X); !x.Constant() {
+			args = append(args, c.node(ir.Node{Kind: ir.SortKey, Pos: x.Pos, Desc: o.Desc, Args: []*ir.Node{x}}))
+		}
+	}
+	return args
 }

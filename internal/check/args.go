@@ -95,13 +95,10 @@ func (c *checker) bound(p *expr.Param, arg any) *ir.Node {
 	if err != nil {
 		return c.failf(p.Pos, fmt.Errorf("%w: %w", expr.ErrArgument, err), "%s: %v", describe(p), err)
 	}
-	switch _, number := arg.(json.Number); {
-	case v.Type() == expr.Float && !number:
+	if _, number := arg.(json.Number); v.Type() == expr.Float && !number {
 		n := c.literal(p.Pos, spelled(v))
 		n.Type = max(n.Type, expr.Decimal) // even a whole one does not overflow as an integer does
 		return n
-	case v.Type() == expr.Text && reflect.TypeOf(arg) == reflect.TypeFor[json.RawMessage]():
-		return c.apply(expr.JSON, "JSON_EXTRACT", c.literal(p.Pos, v), c.text(p.Pos, "$"))
 	}
 	return c.literal(p.Pos, v)
 }

@@ -15,6 +15,8 @@ func (c *checker) binary(e *expr.Binary) *ir.Node {
 		return c.failf(e.Pos, expr.ErrInvalid, "%q needs two or more operands", e.Op)
 	case !e.Op.IsComparison():
 		return c.chain(e.Pos, e.Op, c.links(e))
+	case isRow(e.Operands[0]) && len(e.Operands) == 2:
+		return c.compareRows(e.Pos, e.Op, e.Operands[0], e.Operands[1])
 	case len(e.Operands) == 2:
 		return c.compare(e.Pos, e.Op, c.expr(e.Operands[0]), c.expr(e.Operands[1]))
 	}
@@ -27,10 +29,23 @@ func (c *checker) compareEach(pos expr.Pos, op, join expr.Op, operands []*ir.Nod
 	for i, other := range tests {
 		tests[i] = c.compare(pos, op, operands[0], other)
 	}
-	if len(tests) == 1 {
-		return tests[0]
+	return c.joined(pos, join, tests)
+}
+
+// joined applies op to one or more conditions.
+func (c *checker) joined(pos expr.Pos, op expr.Op, conditions []*ir.Node) *ir.Node {
+	if len(conditions) == 1 {
+		return conditions[0]
 	}
-	return c.infix(pos, join, tests...)
+	return c.infix(pos, op, conditions...)
+}
+
+func (c *checker) not(condition *ir.Node) *ir.Node {
+	return c.node(ir.Node{Kind: ir.Prefix, Type: expr.Bool, Op: expr.Not, Pos: condition.Pos, Args: []*ir.Node{condition}})
+}
+
+func (c *checker) isNull(x *ir.Node) *ir.Node {
+	return c.infix(x.Pos, expr.Is, x, c.literal(x.Pos, expr.Value{}))
 }
 
 func (c *checker) infix(pos expr.Pos, op expr.Op, args ...*ir.Node) *ir.Node {

@@ -3,6 +3,7 @@ package check
 import (
 	"fmt"
 	"maps"
+	"slices"
 	"strings"
 	"time"
 
@@ -11,24 +12,41 @@ import (
 	"github.com/exprsql/exprsql/internal/suggest"
 )
 
-func (c *checker) call(e *expr.Call) *ir.Node {
+// function returns the function that e calls, or nil after a fault.
+func (c *checker) function(e *expr.Call) *function {
 	f := functions[e.Name]
 	switch n := len(e.Args); {
 	case f == nil && !strings.Contains(e.Name, " ") && strings.Contains(stateful, " "+e.Name+" "):
-		return c.failf(e.Pos, expr.ErrUnsupported, "%s is not offered: it waits, locks, reads files or keeps state", e.Name)
+		c.failf(e.Pos, expr.ErrUnsupported, "%s is not offered: it waits, locks, reads files or keeps state", e.Name)
 	case f == nil:
-		return c.fail(suggest.Unknown(e.Pos, e.Name, maps.Keys(functions), "no function %.80q"))
+		c.fail(suggest.Unknown(e.Pos, e.Name, maps.Keys(functions), "no function %.80q"))
 	case n < f.least || n > f.most || f.step > 0 && (n-f.least)%f.step != 0:
-		return c.failf(e.Pos, expr.ErrInvalid, "%s takes %s, not %d", e.Name, f.arity(), n)
+		c.failf(e.Pos, expr.ErrInvalid, "%s takes %s, not %d", e.Name, f.arity(), n)
+	default:
+		return f
 	}
+	return nil
+}
 
+func (c *checker) call(e *expr.Call) *ir.Node {
+	f := c.function(e)
+	switch {
+	case f == nil:
+		return &ir.Node{}
+	case f.window:
+		return c.failf(e.Pos, expr.ErrInvalid, "%s needs a window to go over", e.Name)
+	}
 	n := ir.Node{Kind: ir.Call, Pos: e.Pos, Name: e.Name, Args: make([]*ir.Node, len(e.Args))}
 	for i, arg := range e.Args {
 		n.Args[i] = c.operand(f, e.Name, i, arg)
 	}
+	if n.Name == "TIMESTAMPDIFF" {
+		c.sameZone(n.Args[1:])
+	}
 	n.Type, n.Volatile = c.resultType(f, &n), f.volatile
 	switch {
 	case f.aggregate:
+		c.query.Concats = c.query.Concats || f.result == expr.JSON
 		n.Name, n.Distinct = strings.CutSuffix(n.Name, "_DISTINCT")
 		return c.aggregate(n)
 	case f.clock:
@@ -61,6 +79,8 @@ func (c *checker) operand(f *function, name string, i int, e expr.Expr) *ir.Node
 	}
 	x := c.expr(e)
 	switch {
+	case f.unit && i == 0:
+		return c.node(ir.Node{Kind: ir.Keyword, Pos: x.Pos, Name: c.unit(x.Pos, x.Value.String())})
 	case f.dates.has(i) && x.Type == expr.Instant && name == "UNIX_TIMESTAMP":
 		return c.toDateTime(x, expr.Timestamp)
 	case f.dates.has(i) && x.Type == expr.Instant:
@@ -84,6 +104,11 @@ func (c *checker) resultType(f *function, n *ir.Node) expr.Type {
 		return numeric(n.Args[0].Type)
 	case ofSum:
 		return wider(n.Args[0].Type, expr.Decimal)
+	case ofMoved:
+		if n.Args[2].Type == expr.Date && slices.Index(units, n.Args[0].Name) >= slices.Index(units, "DAY") {
+			return expr.Date
+		}
+		return max(n.Args[2].Type, expr.DateTime)
 	case ofDate:
 		if t := n.Args[0].Type; t.HasDate() || t == expr.Time {
 			return t
@@ -94,6 +119,17 @@ func (c *checker) resultType(f *function, n *ir.Node) expr.Type {
 		return expr.Text
 	}
 	return f.result
+}
+
+var units = strings.Fields("MICROSECOND SECOND MINUTE HOUR DAY WEEK MONTH QUARTER YEAR")
+
+// unit checks the name of a unit of time.
+func (c *checker) unit(pos expr.Pos, name string) string {
+	unit := strings.ToUpper(name)
+	if !slices.Contains(units, unit) {
+		c.fail(suggest.Unknown(pos, name, slices.Values(units), "no unit of time %.80q"))
+	}
+	return unit
 }
 
 // clock completes a call that reads the clock, which the caller may have fixed.
@@ -130,4 +166,13 @@ func (c *checker) clock(n ir.Node) *ir.Node {
 // apply returns a call that the checker itself has need of.
 func (c *checker) apply(result expr.Type, name string, args ...*ir.Node) *ir.Node {
 	return c.node(ir.Node{Kind: ir.Call, Type: result, Pos: args[0].Pos, Name: name, Args: args})
+}
+
+// sameZone puts two dates in UTC, unless both are in the session's zone.
+func (c *checker) sameZone(dates []*ir.Node) {
+	for i, x := range dates {
+		if x.Type == expr.Timestamp && dates[1-i].Type != expr.Timestamp {
+			dates[i] = c.inUTC(x)
+		}
+	}
 }

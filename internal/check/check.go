@@ -5,9 +5,9 @@ package check
 
 import (
 	"database/sql/driver"
-	"time"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/caller"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/schema"
 )
@@ -28,7 +28,11 @@ type Env struct {
 	Catalog *schema.Catalog     // nil has no tables
 	Args    []driver.NamedValue // as the caller gave them, not yet converted
 	Unbound bool                // the arguments are not known yet; the result cannot be run
-	Now     time.Time           // replaces the server's clock, unless zero
+	caller.Caller
+
+	Built   bool    // the statement comes from package builder
+	Guarded bool    // a write whose condition holds by its very form is a mistake
+	Reading Reading // of a select
 }
 
 // Statement checks stmt. Its error is an [*expr.Error].
@@ -36,12 +40,20 @@ func Statement(stmt expr.Statement, env Env) (*ir.Query, error) {
 	c := &checker{env: env, query: &ir.Query{}}
 	switch stmt := stmt.(type) {
 	case *expr.Select:
-		c.query.Select = c.selectStmt(stmt, forResult)
+		c.read(stmt)
 	case *expr.Report:
 		c.query.Select = c.selectStmt(stmt.Select, forResult)
 		c.query.AsText, c.query.Echo = stmt.AsText, stmt.Echo
 	case *expr.Bare:
 		c.bare(stmt)
+	case *expr.Insert:
+		c.insert(stmt)
+	case *expr.Update:
+		c.update(stmt)
+	case *expr.Remove:
+		c.remove(stmt)
+	case *expr.Tag:
+		c.tag(stmt)
 	default:
 		c.failf(expr.Pos{}, expr.ErrInvalid, "there is no statement")
 	}
@@ -78,16 +90,21 @@ func (c *checker) bare(b *expr.Bare) {
 // A checker keeps the first fault it meets. After one its methods return
 // harmless stand-ins at once, so that callers need not test for it.
 type checker struct {
-	env     Env
-	query   *ir.Query
-	scope   *scope
-	sources []*ir.Source // of the current select and those around it
-	lastArg int          // the highest positional argument in use
-	depth   int
-	nodes   int
-	slab    []ir.Node
-	err     *expr.Error
-	missing *expr.Table // the table that err says is not among the sources
+	env       Env
+	query     *ir.Query
+	scope     *scope
+	sources   []*ir.Source          // of the current select and those around it
+	ctes      []cte                 // that the current select can read
+	allCTEs   map[string]bool       // the names that CTEs cannot have on the server, in lower case
+	reads     map[*schema.Table]int // how many sources read each table; nil unless the statement writes
+	inserting *ir.Insert            // while the update of its duplicates is being checked
+	fromTrash bool                  // the statement takes records out of a trash
+	lastArg   int                   // the highest positional argument in use
+	depth     int
+	nodes     int
+	slab      []ir.Node
+	err       *expr.Error
+	missing   *expr.Table // the table that err says is not among the sources
 }
 
 func (c *checker) fail(err *expr.Error) *ir.Node {

@@ -50,10 +50,8 @@ func spread(source *ir.Source, known map[ir.Field]bool) {
 // keysOf returns the sets of columns that are known to tell the rows of source
 // apart. The set is empty for a source with at most one row.
 func keysOf(source *ir.Source) [][]*schema.Column {
-	if t := source.Table; t != nil {
-		return slices.DeleteFunc(append([][]*schema.Column{t.PrimaryKey}, t.UniqueKeys...), func(key []*schema.Column) bool {
-			return len(key) == 0 || slices.ContainsFunc(key, func(c *schema.Column) bool { return c.Nullable })
-		})
+	if source.Table != nil {
+		return ir.KeysOf(source.Table)
 	}
 	var keys [][]*schema.Column
 	s := source.Selects[0]
@@ -69,7 +67,7 @@ func keysOf(source *ir.Source) [][]*schema.Column {
 		keys = append(keys, key)
 	}
 	switch {
-	case len(source.Selects) > 1:
+	case len(source.Selects) > 1, source.Lateral, s.Rollup, source.CTE != nil && source.CTE.Step != nil:
 	case s.Grouped || s.From == nil:
 		add(len(s.Group), func(i int, x *ir.Node) bool { return ir.Equal(x, s.Group[i].X) })
 	case s.From.Table != nil:

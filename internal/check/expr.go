@@ -1,6 +1,7 @@
 package check
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
@@ -44,6 +45,9 @@ func (c *checker) dispatch(e expr.Expr) *ir.Node {
 	case *expr.Binary:
 		return c.binary(e)
 	case *expr.Between:
+		if isRow(e.X) {
+			return c.and(c.compareRows(e.Pos, expr.Ge, e.X, e.Min), c.compareRows(e.Pos, expr.Le, e.X, e.Max))
+		}
 		args := c.comparable(c.expr(e.X), c.expr(e.Min), c.expr(e.Max))
 		return c.node(ir.Node{Kind: ir.Between, Type: expr.Bool, Pos: e.Pos, Args: args})
 	case *expr.In:
@@ -60,6 +64,20 @@ func (c *checker) dispatch(e expr.Expr) *ir.Node {
 		return c.groupConcat(e)
 	case *expr.Search:
 		return c.search(e)
+	case *expr.Match:
+		return c.match(e)
+	case *expr.Cast:
+		return c.cast(e)
+	case *expr.Over:
+		return c.over(e)
+	case *expr.Inserted:
+		return c.inserted(e)
+	case *expr.Row:
+		return c.failf(e.Pos, expr.ErrInvalid, "a row can only be compared with a row, selected, or used as a key")
+	case *expr.AllColumns:
+		return c.failf(e.Pos, expr.ErrInvalid, "all the columns of a source can only be result columns")
+	case *expr.Default:
+		return c.failf(e.Pos, expr.ErrInvalid, "the default can only be the whole value that a column is given")
 	case *expr.Exists:
 		return c.exists(e)
 	case *expr.InSelect:
@@ -97,6 +115,12 @@ func (c *checker) exprs(list []expr.Expr) []*ir.Node {
 }
 
 func (c *checker) literal(pos expr.Pos, v expr.Value) *ir.Node {
+	if v.Type() == expr.JSON {
+		if !json.Valid([]byte(v.String())) {
+			return c.failf(pos, expr.ErrInvalid, "%.40q is not JSON", v)
+		}
+		return c.apply(expr.JSON, "JSON_EXTRACT", c.text(pos, v.String()), c.text(pos, "$"))
+	}
 	n := ir.Node{Kind: ir.Literal, Type: v.Type(), Pos: pos, Value: v}
 	if n.Type == expr.Text || n.Type == expr.Bytes {
 		n.Size = len(v.String())
@@ -161,6 +185,9 @@ func (c *checker) negated(pos expr.Pos, x *ir.Node) *ir.Node {
 }
 
 func (c *checker) in(e *expr.In) *ir.Node {
+	if isRow(e.X) {
+		return c.rowIn(e)
+	}
 	args := append(make([]*ir.Node, 0, 1+len(e.List)), c.expr(e.X))
 	for _, item := range e.List {
 		if p, ok := item.(*expr.Param); ok {
@@ -203,29 +230,4 @@ func (c *checker) caseExpr(e *expr.Case) *ir.Node {
 	}
 	n.Args = append(n.Args, results[len(tests):]...)
 	return c.node(n)
-}
-
-func (c *checker) exists(e *expr.Exists) *ir.Node {
-	s := c.selectStmt(e.Select, forExistence)
-	if s.Empty() {
-		return c.never(e.Pos)
-	}
-	return c.node(ir.Node{Kind: ir.Exists, Type: expr.Bool, Pos: e.Pos, Select: s})
-}
-
-func (c *checker) inSelect(e *expr.InSelect) *ir.Node {
-	x, s := c.expr(e.X), c.selectStmt(e.Select, forTable)
-	if len(s.Outputs) != 1 {
-		return c.failf(e.Pos, expr.ErrInvalid, `the select of "in" must have one column, not %d`, len(s.Outputs))
-	}
-	if s.Empty() {
-		return c.never(e.Pos)
-	}
-	if item := s.Outputs[0].X; x.Type.HasDate() && item.Type == expr.Instant {
-		// The select's column must stay the one that it groups and sorts by.
-		x = c.node(ir.Node{Kind: ir.Convert, Type: expr.Instant, Pos: x.Pos, Args: []*ir.Node{x}})
-	} else {
-		x = c.comparable(x, item)[0]
-	}
-	return c.node(ir.Node{Kind: ir.InSelect, Type: expr.Bool, Pos: e.Pos, Args: []*ir.Node{x}, Select: s})
 }

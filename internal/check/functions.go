@@ -15,7 +15,10 @@ type function struct {
 	result      expr.Type
 	rule        rule
 	aggregate   bool
+	window      bool // it can only go over a window
+	framed      bool // of a window function: it sees the frame, not the whole partition
 	volatile    bool
+	unit        bool      // its first argument names a unit of time
 	clock       bool      // it reads the clock, with its precision as the argument
 	dates       positions // arguments that are dates, to which an instant is converted
 	inline      positions // arguments whose value, if constant, decides the result's type
@@ -32,6 +35,7 @@ const (
 	ofNumber               // that of the first argument in arithmetic
 	ofSum                  // likewise, but at least a decimal
 	ofDate                 // that of the first argument if it is a date or time; else text
+	ofMoved                // that of the third argument, a date, once it is moved by some units
 )
 
 // positions is a set of arguments.
@@ -69,6 +73,16 @@ var functions = func() map[string]*function {
 	add(1, many, function{aggregate: true, result: expr.Int}, "COUNT_DISTINCT")
 	add(1, 1, function{aggregate: true, result: expr.Uint}, "BIT_AND BIT_OR BIT_XOR")
 	add(1, 1, function{aggregate: true, result: expr.Float}, "STDDEV_POP STDDEV_SAMP VAR_POP VAR_SAMP")
+	add(1, 1, function{aggregate: true, result: expr.JSON}, "JSON_ARRAYAGG")
+	add(2, 2, function{aggregate: true, result: expr.JSON}, "JSON_OBJECTAGG")
+
+	// Over a window. The last argument of those that count rows is a number.
+	add(0, 0, function{window: true, result: expr.Int}, "ROW_NUMBER RANK DENSE_RANK")
+	add(0, 0, function{window: true, result: expr.Float}, "PERCENT_RANK CUME_DIST")
+	add(1, 1, function{window: true, result: expr.Int, inline: first}, "NTILE")
+	add(1, 2, function{window: true, rule: ofFirst, inline: second}, "LAG LEAD")
+	add(1, 1, function{window: true, framed: true, rule: ofFirst}, "FIRST_VALUE LAST_VALUE")
+	add(2, 2, function{window: true, framed: true, rule: ofFirst, inline: second}, "NTH_VALUE")
 
 	// Choice.
 	add(2, 2, function{rule: ofAny}, "IFNULL")
@@ -89,6 +103,8 @@ var functions = func() map[string]*function {
 	add(2, 2, float, "ATAN2 POW")
 	add(1, 1, integer, "SIGN")
 	add(1, 1, unsigned, "CRC32")
+	add(2, 2, integer, "DIV")
+	add(2, 2, unsigned, "XOR") // of bits
 	add(3, 3, text, "CONV")
 
 	// Text.
@@ -101,6 +117,8 @@ var functions = func() map[string]*function {
 	add(2, 3, text, "SUBSTRING")
 	add(2, 3, function{result: expr.Text, inline: third}, "FORMAT")
 	add(3, 3, text, "LPAD REPLACE RPAD SUBSTRING_INDEX")
+	add(2, 2, integer, "REGEXP_INSTR")
+	add(3, 3, text, "REGEXP_REPLACE")
 	add(4, 4, text, "INSERT")
 	add(1, many, text, "CONCAT")
 	add(2, many, text, "CONCAT_WS ELT")
@@ -136,6 +154,8 @@ var functions = func() map[string]*function {
 	add(2, 2, function{rule: ofDate, dates: first, inline: first}, "ADDDATE SUBDATE")
 	add(2, 2, function{rule: ofDate, dates: first, inline: first | second}, "ADDTIME SUBTIME")
 	add(2, 2, function{result: expr.Int, dates: first | second}, "DATEDIFF")
+	add(3, 3, function{rule: ofMoved, unit: true, dates: third}, "TIMESTAMPADD")
+	add(3, 3, function{result: expr.Int, unit: true, dates: second | third}, "TIMESTAMPDIFF")
 	add(2, 2, integer, "PERIOD_ADD PERIOD_DIFF")
 
 	// JSON.
@@ -152,5 +172,12 @@ var functions = func() map[string]*function {
 	add(3, many, json, "JSON_SEARCH")
 	add(0, many, function{result: expr.JSON, step: 2}, "JSON_OBJECT")
 	add(3, many, function{result: expr.JSON, step: 2}, "JSON_ARRAY_APPEND JSON_ARRAY_INSERT JSON_INSERT JSON_REPLACE JSON_SET")
+
+	// Shapes.
+	add(1, 2, function{result: expr.Bytes}, "ST_GEOMFROMTEXT")
+	add(1, 1, text, "ST_ASTEXT")
+	add(1, 1, float, "ST_X ST_Y")
+	add(2, 2, float, "ST_DISTANCE ST_DISTANCE_SPHERE")
+	add(2, 2, boolean, "ST_CONTAINS ST_INTERSECTS ST_WITHIN")
 	return all
 }()

@@ -57,12 +57,17 @@ func (g *grouping) perGroup(n *ir.Node) *ir.Node {
 	switch {
 	case !n.Reads.Has(g.level), n.Kind == ir.Aggregate && n.Level == g.level:
 		return n
+	case g.s.Rollup && (n.Kind == ir.Column || g.isKey(n)):
+		return g.rolledUp(n)
 	case g.isKey(n):
 		// MySQL can lose sight of a derived table's column in HAVING, even of a key.
 		if n.Kind != ir.Column || n.Source.Table == nil && g.c.scope.clause == inHaving && !isNumbered(n.Column) {
 			return g.single(n)
 		}
 		return n
+	case n.Kind == ir.Match: // its columns must stay bare
+		n.Map(g.perGroup)
+		return g.single(n)
 	case n.Kind != ir.Column:
 		return g.bracketKey(n).Map(g.perGroup)
 	}
@@ -79,6 +84,16 @@ func (g *grouping) perGroup(n *ir.Node) *ir.Node {
 		return g.single(n)
 	}
 	return g.c.failf(n.Pos, expr.ErrInvalid, `%.80q can differ within a group; add it to "group" or aggregate it`, n.Column.Name)
+}
+
+// rolledUp returns n, a column or a key outside any aggregate. The server makes a
+// key NULL in the extra rows of a rollup only where it can see that it is one.
+func (g *grouping) rolledUp(n *ir.Node) *ir.Node {
+	if n.Kind == ir.Column && g.isKey(n) {
+		return n
+	}
+	return g.c.failf(n.Pos, expr.ErrUnsupported,
+		`a rollup can compute only from aggregates and from keys that are columns; compute the rest in a select in "from"`)
 }
 
 // bracketKey restores the brackets around a key that starts the chain n.
@@ -98,5 +113,7 @@ func isNumbered(c *schema.Column) bool {
 }
 
 func (g *grouping) single(n *ir.Node) *ir.Node {
-	return g.c.node(ir.Node{Kind: ir.Aggregate, Type: n.Type, Pos: n.Pos, Name: "MIN", Level: g.level, Args: []*ir.Node{n}})
+	return g.c.node(ir.Node{Kind: ir.Aggregate, Type: n.Type, Pos: n.Pos, Name: "MIN", Single: true, Level: g.level, Args: []*ir.Node{n}})
 }
+
+func isBits(c *schema.Column) bool { return strings.HasPrefix(c.SQLType, "bit") }

@@ -15,6 +15,8 @@ import (
 type clause string
 
 const (
+	inWith    clause = "with"
+	inSet     clause = "set"
 	inFrom    clause = "from"
 	inColumns clause = "columns"
 	inWhere   clause = "where"
@@ -32,6 +34,7 @@ type scope struct {
 	from    *ir.Source // what columns may come from here; may be nil
 	results []result
 	clause  clause
+	root    *ir.Select // the outermost select, which holds the CTEs; nil outside any
 
 	inAggregate int // how many aggregates enclose what is being checked
 	aggregates  int // how many aggregates over its rows have been met
@@ -56,6 +59,9 @@ func (s *scope) path() string {
 func (s *scope) canAggregate() bool {
 	return s.clause == inColumns || s.clause == inHaving || s.clause == inOrder
 }
+
+// canWindow reports whether the clause being checked comes after the windows.
+func (s *scope) canWindow() bool { return s.clause == inColumns || s.clause == inOrder }
 
 func (c *checker) field(pos expr.Pos, f ir.Field) *ir.Node {
 	facts := ir.Facts{Reads: ir.LevelSet(f.Source.Level), Size: len(f.Source.Name) + len(f.Column.SQLName)}
@@ -89,7 +95,7 @@ func (c *checker) qualifier(e *expr.Column) *ir.Source {
 	for s := c.scope; s != nil; s = s.parent {
 		for source := range s.from.Leaves() {
 			if source.Alias != "" && strings.EqualFold(source.Alias, e.Table.Name) ||
-				source.Alias == "" && source.Table != nil && source.Table == c.lookUpTable(e.Table) {
+				source.Alias == "" && source.Table != nil && (source.Table == c.lookUpTable(e.Table) || c.standsIn(source, e.Table)) {
 				return source
 			}
 		}
@@ -186,6 +192,8 @@ func (c *checker) substitute(s *scope, e *expr.Alias, x *ir.Node, whole bool) *i
 	case x.Volatile && (!whole || s != c.scope):
 		return c.failf(e.Pos, expr.ErrUnsupported,
 			`%.80q is random and would be drawn again here; compute it in a select in "from"`, e.Name)
+	case x.Windowed && (s != c.scope || !s.canWindow()):
+		return c.failf(e.Pos, expr.ErrInvalid, `%.80q is computed over a window, after %q; compute it in a select in "from"`, e.Name, s.clause)
 	case x.Unanchored && s != c.scope:
 		return c.failf(e.Pos, expr.ErrUnsupported,
 			`a subquery cannot use %.80q, which counts outer rows; compute it in a select in "from"`, e.Name)
@@ -238,8 +246,12 @@ func everything(source *ir.Source) []ir.Field {
 		}
 		return fields
 	}
+	first, second := source.Left, source.Right
+	if source.Flipped && len(source.Merged) == 0 {
+		first, second = second, first
+	}
 	var rest []ir.Field
-	for _, f := range append(everything(source.Left), everything(source.Right)...) {
+	for _, f := range append(everything(first), everything(second)...) {
 		switch i := slices.IndexFunc(source.Merged, func(m ir.Merge) bool { return f == m.Left || f == m.Right }); {
 		case i < 0:
 			rest = append(rest, f)

@@ -30,7 +30,7 @@ func (c *checker) searchIn(e *expr.Search, x *ir.Node) *ir.Node {
 	}
 	switch e.Op {
 	case expr.Is:
-		return c.infix(e.Pos, expr.Is, x, c.literal(e.Pos, expr.Value{}))
+		return c.isNull(x)
 	case expr.Contains, expr.HasPrefix, expr.HasSuffix:
 		pattern := likeEscaper.Replace(e.Text)
 		if e.Op != expr.HasPrefix {
@@ -67,7 +67,21 @@ func (c *checker) exactIf(exact bool, x *ir.Node) *ir.Node {
 
 // jsonText returns a JSON value as ordinary text, a string without its quotes.
 func (c *checker) jsonText(x *ir.Node) *ir.Node {
-	return c.node(ir.Node{Kind: ir.Convert, Type: expr.Text, Pos: x.Pos, Args: []*ir.Node{c.apply(expr.Text, "JSON_UNQUOTE", x)}})
+	return c.castTo(expr.Text, c.apply(expr.Text, "JSON_UNQUOTE", x))
+}
+
+// jsonScalar is jsonText, but with NULL for JSON's null.
+func (c *checker) jsonScalar(x *ir.Node) *ir.Node {
+	return c.apply(expr.Text, "IF", c.jsonKindIn(x, "NULL"), c.literal(x.Pos, expr.Value{}), c.jsonText(x))
+}
+
+func (c *checker) jsonKindIn(x *ir.Node, kinds ...string) *ir.Node {
+	args := []*ir.Node{c.apply(expr.Text, "JSON_TYPE", x)}
+	for _, name := range kinds {
+		args = append(args, c.text(x.Pos, name))
+		inline(args[len(args)-1])
+	}
+	return c.node(ir.Node{Kind: ir.In, Type: expr.Bool, Pos: x.Pos, Args: args})
 }
 
 // searchJSON searches the value at a path of the document doc. JSON's null is
@@ -78,27 +92,15 @@ func (c *checker) searchJSON(e *expr.Search, doc *ir.Node) *ir.Node {
 		return c.failf(e.Pos, expr.ErrSyntax, `%.80q is not a path to one JSON value, such as "$.sizes[0]"`, e.Path)
 	}
 	value := c.apply(expr.JSON, "JSON_EXTRACT", doc, c.text(e.Pos, path))
-	kind, text := c.apply(expr.Text, "JSON_TYPE", value), c.jsonText(value)
-	kindIn := func(kinds ...string) *ir.Node {
-		args := []*ir.Node{kind}
-		for _, name := range kinds {
-			args = append(args, c.text(e.Pos, name))
-			inline(args[len(args)-1])
-		}
-		return c.node(ir.Node{Kind: ir.In, Type: expr.Bool, Pos: e.Pos, Args: args})
-	}
-	test := c.searchIn(e, c.apply(expr.Text, "IF", kindIn("NULL"), c.literal(e.Pos, expr.Value{}), text))
+	text, test := c.jsonText(value), c.searchIn(e, c.jsonScalar(value))
 
 	number, err := expr.ParseNumber(e.Text)
 	if err != nil || e.Op < expr.Eq || e.Op > expr.Ge {
 		return test
 	}
-	as := func(t expr.Type) *ir.Node {
-		converted := c.node(ir.Node{Kind: ir.Convert, Type: t, Pos: e.Pos, Args: []*ir.Node{text}})
-		return c.infix(e.Pos, e.Op, converted, c.literal(e.Pos, number))
-	}
+	as := func(t expr.Type) *ir.Node { return c.infix(e.Pos, e.Op, c.castTo(t, text), c.literal(e.Pos, number)) }
 	return c.node(ir.Node{Kind: ir.Case, Type: expr.Bool, Pos: e.Pos, Args: []*ir.Node{
-		kindIn("INTEGER", "UNSIGNED INTEGER", "DECIMAL"), as(expr.Decimal), kindIn("DOUBLE"), as(expr.Float), test,
+		c.jsonKindIn(value, "INTEGER", "UNSIGNED INTEGER", "DECIMAL"), as(expr.Decimal), c.jsonKindIn(value, "DOUBLE"), as(expr.Float), test,
 	}})
 }
 

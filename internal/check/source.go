@@ -19,27 +19,79 @@ func (c *checker) source(s *ir.Select, from expr.Source) *ir.Source {
 	}
 	switch from := from.(type) {
 	case *expr.Table:
-		table := c.lookUpTable(from.Ref)
+		if named := c.lookUpCTE(from.Ref); named != nil {
+			return c.readCTE(s, from, named)
+		}
+		table := c.table(from)
 		if table == nil {
-			c.unknownTable(from.Pos, from.Ref, nil)
 			return nil
 		}
 		s.Size += len(table.SQLName)
-		return c.declare(&ir.Source{Pos: from.Pos, Alias: from.Alias, Table: table, Columns: table.Columns}, table.SQLName)
+		return c.readTable(from, table)
 	case *expr.Derived:
-		return c.derived(s, &ir.Source{Pos: from.Pos, Alias: from.Alias}, from.Select)
-	case *expr.Union:
-		if len(from.Selects) == 0 {
+		return c.derived(s, &ir.Source{Pos: from.Pos, Alias: from.Alias, Lateral: from.Lateral}, from.Select)
+	case *expr.Compound:
+		if len(from.Selects) == 0 || from.Op > expr.Except {
 			c.failf(from.Pos, expr.ErrInvalid, "a union needs at least one select")
 			return nil
 		}
-		return c.derived(s, &ir.Source{Pos: from.Pos}, from.Selects...)
+		return c.derived(s, &ir.Source{Pos: from.Pos, Op: from.Op, All: from.All}, from.Selects...)
 	case *expr.Join:
 		return c.join(s, from)
 	default:
 		c.failf(expr.Pos{}, expr.ErrInvalid, "a source is missing")
 		return nil
 	}
+}
+
+// table returns the table of the catalog that e names, or nil after a fault.
+func (c *checker) table(e *expr.Table) *schema.Table {
+	table := c.lookUpTable(e.Ref)
+	if table == nil {
+		var names []string
+		for _, named := range c.ctes {
+			names = append(names, named.name)
+		}
+		c.unknownTable(e.Pos, e.Ref, names)
+	}
+	return table
+}
+
+func (c *checker) readTable(e *expr.Table, table *schema.Table) *ir.Source {
+	if c.reads != nil {
+		c.reads[table]++
+	}
+	return c.declare(&ir.Source{Pos: e.Pos, Alias: e.Alias, Table: table, Columns: table.Columns, Hints: c.hints(e, table)}, table.SQLName)
+}
+
+// hints checks the index hints of e.
+func (c *checker) hints(e *expr.Table, table *schema.Table) []expr.IndexHint {
+	var hints []expr.IndexHint
+	for _, hint := range e.Hints {
+		var known []string
+		for _, index := range table.Indexes {
+			known = append(known, index.Name)
+		}
+		if len(table.PrimaryKey) > 0 {
+			known = append(known, "PRIMARY")
+		}
+		clash := func(other expr.IndexHint) bool {
+			return other.Kind != hint.Kind && max(other.Kind, hint.Kind) == expr.ForceIndex
+		}
+		switch {
+		case hint.Kind > expr.IgnoreIndex, len(hint.Indexes) == 0 && hint.Kind != expr.UseIndex:
+			c.failf(e.Pos, expr.ErrInvalid, "a hint to force or ignore an index must name one")
+		case slices.ContainsFunc(hints, clash):
+			c.failf(e.Pos, expr.ErrInvalid, "%s has hints both to use and to force an index", table.Name)
+		}
+		for _, name := range hint.Indexes {
+			if name == "" || !slices.ContainsFunc(known, func(k string) bool { return strings.EqualFold(k, name) }) {
+				c.fail(suggest.Unknown(e.Pos, name, slices.Values(known), "no index %.80q on %s", table.Name))
+			}
+		}
+		hints = append(hints, hint)
+	}
+	return hints
 }
 
 func (c *checker) lookUpTable(ref expr.TableRef) *schema.Table {
@@ -100,91 +152,45 @@ func knownAs(source *ir.Source) string {
 	return cmp.Or(source.Alias, source.Table.Name)
 }
 
-// derived fills source with the rows of one select, or the union of several.
+// derived fills source with the rows of one select, or the compound of several.
 func (c *checker) derived(s *ir.Select, source *ir.Source, selects ...*expr.Select) *ir.Source {
 	for _, part := range selects {
 		checked := c.selectStmt(part, forTable)
 		source.Selects = append(source.Selects, checked)
 		s.Add(checked.Facts)
-		if c.err != nil {
-			return nil
-		}
-		if want, got := len(source.Selects[0].Outputs), len(checked.Outputs); got != want {
-			c.failf(part.Pos, expr.ErrInvalid, "this select has %d column(s), but the first of the union has %d", got, want)
+		if c.err != nil || !c.sameWidth(part.Pos, source.Selects[0], checked) {
 			return nil
 		}
 	}
+	source.Columns = c.columnsOf(source.Pos, source.Selects...)
+	return c.declare(source, "derived")
+}
+
+func (c *checker) sameWidth(pos expr.Pos, first, s *ir.Select) bool {
+	if want, got := len(first.Outputs), len(s.Outputs); got != want {
+		c.failf(pos, expr.ErrInvalid, "this select has %d column(s), but the first of the union has %d", got, want)
+	}
+	return c.err == nil
+}
+
+// columnsOf returns the columns of a table that holds the rows of selects.
+func (c *checker) columnsOf(pos expr.Pos, selects ...*ir.Select) []*schema.Column {
+	var columns []*schema.Column
 	values := make([]*ir.Node, len(selects))
-	for i, output := range source.Selects[0].Outputs {
+	for i, output := range selects[0].Outputs {
 		column := &schema.Column{Name: output.Name, SQLName: output.SQLName, Nullable: true}
-		for j, part := range source.Selects {
+		for j, part := range selects {
 			values[j] = part.Outputs[i].X
 			column.Type = common(column.Type, values[j].Type)
 		}
 		if slices.ContainsFunc(values, func(v *ir.Node) bool { return v.Type == expr.Instant }) &&
 			slices.ContainsFunc(values, func(v *ir.Node) bool { return v.Type.HasDate() }) {
-			c.failf(source.Pos, expr.ErrUnsupported, "column %.80q of the union mixes milliseconds with the server's dates", column.Name)
+			c.failf(pos, expr.ErrUnsupported, "column %.80q of the union mixes milliseconds with the server's dates", column.Name)
 		}
 		if x := output.X; len(selects) == 1 && x.Kind == ir.Column {
 			column.SQLType, column.XINAType = x.Column.SQLType, x.Column.XINAType
 		}
-		source.Columns = append(source.Columns, column)
+		columns = append(columns, column)
 	}
-	return c.declare(source, "derived")
+	return columns
 }
-
-func (c *checker) join(s *ir.Select, e *expr.Join) *ir.Source {
-	if c.depth > maxDepth {
-		c.tooDeep(e.Pos)
-		return nil
-	}
-	c.depth++
-	join := &ir.Source{Pos: e.Pos, Join: e.Kind, Left: c.source(s, e.Left), Right: c.source(s, e.Right)}
-	c.depth--
-	switch {
-	case c.err != nil:
-	case e.Kind > expr.LeftJoin:
-		c.failf(e.Pos, expr.ErrInvalid, "unknown kind of join %d", e.Kind)
-	case e.On != nil && len(e.Using) > 0:
-		c.failf(e.Pos, expr.ErrInvalid, `a join cannot have both "on" and "using"`)
-	case e.On != nil:
-		c.scope.from = join // the condition sees only what it joins
-		join.On = c.expr(e.On)
-		c.scope.from = nil
-	case len(e.Using) > 0:
-		c.using(join, e.Using)
-	case e.Kind == expr.LeftJoin:
-		c.failf(e.Pos, expr.ErrInvalid, "a left join needs a constraint")
-	}
-	if c.err != nil {
-		return nil
-	}
-	if join.On != nil {
-		s.Add(join.On.Facts)
-	}
-	return join
-}
-
-// using spells a USING out as a condition, since a name can be a different
-// column on the server in each table.
-func (c *checker) using(join *ir.Source, names []string) {
-	side := func(source *ir.Source, which, name string) *ir.Node {
-		found := find(nil, source, name)
-		if len(found) == 0 {
-			return c.fail(suggest.Unknown(join.Pos, name, slices.Values(columnNames(nil, source)), "no column %.80q on the %s of the join", which))
-		}
-		return c.only(join.Pos, name, found)
-	}
-	for _, name := range names {
-		left, right := side(join.Left, "left", name), side(join.Right, "right", name)
-		if c.err != nil {
-			return
-		}
-		if m := (ir.Merge{Left: fieldOf(left), Right: fieldOf(right)}); !slices.Contains(join.Merged, m) {
-			join.Merged = append(join.Merged, m)
-			join.On = c.and(join.On, c.compare(join.Pos, expr.Eq, left, right))
-		}
-	}
-}
-
-func fieldOf(column *ir.Node) ir.Field { return ir.Field{Source: column.Source, Column: column.Column} }

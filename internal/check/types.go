@@ -115,6 +115,9 @@ func (c *checker) align(values []*ir.Node) {
 // toDateTime converts an instant to the date and time that it is for a value
 // of the given native type.
 func (c *checker) toDateTime(instant *ir.Node, native expr.Type) *ir.Node {
+	if instant.Kind == ir.Convert && instant.Type == expr.Instant && instant.Args[0].Type == max(native, expr.DateTime) {
+		return instant.Args[0]
+	}
 	n := ir.Node{Kind: ir.Convert, Type: max(native, expr.DateTime), Digits: 3, Pos: instant.Pos, Args: []*ir.Node{instant}}
 	if instant.Kind == ir.Literal {
 		t := instant.Value.Time()
@@ -126,6 +129,16 @@ func (c *checker) toDateTime(instant *ir.Node, native expr.Type) *ir.Node {
 		}
 	}
 	return c.node(n)
+}
+
+// toInstant converts a date of the server's own to milliseconds.
+func (c *checker) toInstant(date *ir.Node) *ir.Node {
+	return c.node(ir.Node{Kind: ir.Convert, Type: expr.Instant, Pos: date.Pos, Args: []*ir.Node{date}})
+}
+
+// inUTC converts a date and time in the session's zone to UTC.
+func (c *checker) inUTC(timestamp *ir.Node) *ir.Node {
+	return c.node(ir.Node{Kind: ir.Convert, Type: expr.DateTime, Pos: timestamp.Pos, Args: []*ir.Node{timestamp}})
 }
 
 // comparable prepares values for comparing the first with each of the others.

@@ -28,8 +28,16 @@ const (
 	Switch                // a subject, pairs of value and result, then perhaps a default
 	Call                  // the scalar function Name
 	Aggregate             // the aggregate function Name, of the select at Level; Value is a separator
-	SortKey               // Args[0] as an order inside an Aggregate
-	Convert               // Args[0] as Type, with Digits after the point
+	SortKey               // Args[0] as an order inside an Aggregate or a Window
+	Window                // the Call Args[0] over the rest: keys to partition by, then SortKeys
+	Convert               // the instant or date Args[0] as Type, with Digits after the second
+	Cast                  // Args[0] as Type; a decimal has Precision digits, Digits of them after the point
+	Widen                 // the text or bytes Args[0], in a type that has room for any length
+	Row                   // Args as one operand of In or InSelect
+	Match                 // the relevance of the columns Args[1:] to the words Args[0], read in Mode
+	Keyword               // Name, as an argument of a Call
+	Default               // the default of the column that it is assigned to
+	Inserted              // Column of the record that met a duplicate
 	Exact                 // the text Args[0] in a form that compares by code point
 	Collate               // Args[0] with the collation Name
 	Exists                // Select has a row
@@ -43,14 +51,17 @@ const LikeEscape = "!"
 
 // A Node is a checked expression.
 type Node struct {
-	Kind     Kind
-	Type     expr.Type
-	Op       expr.Op
-	Digits   uint8
-	Level    uint8
-	Distinct bool // of an Aggregate
-	Desc     bool // of a SortKey
-	Escaped  bool // of a LIKE: its pattern uses LikeEscape, not the backslash
+	Kind      Kind
+	Type      expr.Type
+	Op        expr.Op
+	Mode      expr.MatchMode
+	Precision uint8
+	Digits    uint8
+	Level     uint8
+	Distinct  bool // of an Aggregate
+	Single    bool // of an Aggregate: it only hands on the one value that its group has
+	Desc      bool // of a SortKey
+	Escaped   bool // of a LIKE: its pattern uses LikeEscape, not the backslash
 	// Inline marks a Literal that the server must see when it prepares the
 	// statement, because the type of a result depends on it.
 	Inline bool
@@ -64,6 +75,7 @@ type Node struct {
 	Column *schema.Column
 	Select *Select
 	Raw    *expr.Raw
+	Frame  *expr.Frame // of a Window; may be nil
 }
 
 // Levels is a set of selects, each named by how deep it is nested.
@@ -88,6 +100,7 @@ type Facts struct {
 	Opaque     bool   // it holds a Raw, about which nothing is known
 	Unanchored bool   // it holds an aggregate with no column to tie it to its select
 	Nested     bool   // it holds a select
+	Windowed   bool   // it holds a Window, other than in a select
 }
 
 // Add includes the facts of a part.
@@ -100,6 +113,7 @@ func (f *Facts) Add(part Facts) {
 	f.Opaque = f.Opaque || part.Opaque
 	f.Unanchored = f.Unanchored || part.Unanchored
 	f.Nested = f.Nested || part.Nested
+	f.Windowed = f.Windowed || part.Windowed
 }
 
 // Constant reports whether the subtree depends on nothing but its literals.
@@ -111,6 +125,7 @@ func Equal(a, b *Node) bool {
 	return a == b || a.Kind == b.Kind && a.Size == b.Size && a.Type == b.Type && a.Op == b.Op &&
 		a.Digits == b.Digits && a.Level == b.Level && a.Distinct == b.Distinct && a.Desc == b.Desc &&
 		a.Escaped == b.Escaped && a.Source == b.Source && a.Column == b.Column && a.Select == b.Select &&
+		a.Mode == b.Mode && a.Precision == b.Precision && (a.Frame == b.Frame || a.Frame != nil && b.Frame != nil && *a.Frame == *b.Frame) &&
 		a.Raw == b.Raw && a.Name == b.Name && a.Value == b.Value && slices.EqualFunc(a.Args, b.Args, Equal)
 }
 
@@ -132,4 +147,18 @@ func (n *Node) Map(f func(*Node) *Node) *Node {
 		mapped.Select = n.Select.mapped(f)
 	}
 	return mapped
+}
+
+// Origin returns the column of a table that n shows, through derived tables and
+// conversions of a date. It returns the zero Field if n is computed.
+func (n *Node) Origin() Field {
+	switch {
+	case n.Kind == Convert, n.Single:
+		return n.Args[0].Origin()
+	case n.Kind != Column:
+		return Field{}
+	case n.Source.Table != nil:
+		return Field{n.Source, n.Column}
+	}
+	return n.Source.Selects[0].Outputs[slices.Index(n.Source.Columns, n.Column)].X.Origin()
 }

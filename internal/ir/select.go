@@ -10,18 +10,55 @@ import (
 
 // A Query is a checked statement.
 type Query struct {
-	Select  *Select
-	AsText  bool
-	Echo    bool
-	Concats bool // it uses GROUP_CONCAT
+	Select *Select // nil if it writes
+	Write  *Write  // nil if it reads
+	Page   *Page   // nil unless a page of the rows was asked for
+	AsText bool
+	Echo   bool
+	Needs
+}
+
+// Needs lists the features of a statement for which a server has a bound that
+// cuts the result short.
+type Needs struct {
+	Concats  bool // it joins the values of a group
+	Recurses bool
+}
+
+// A Page tells how to continue after a row. The last Keys outputs of the select
+// are no part of the result: they are the row's place in the order.
+type Page struct {
+	Size  int // the select has a limit of one more, to show if there is a next page
+	Keys  int
+	Order uint32 // tells this order from others
+	Loose bool   // two rows can have one place
+}
+
+// A CTE is a select that has a name.
+type CTE struct {
+	Name     string // on the server; it shadows no table
+	Select   *Select
+	Step     *Select // nil unless it is recursive
+	Distinct bool
+}
+
+// A Lock is a checked [expr.Lock].
+type Lock struct {
+	Pos   expr.Pos
+	Share bool
+	Wait  expr.LockWait
+	Of    []*Source
 }
 
 // A Select is a checked select. Its Facts speak of the selects around it: it is
 // correlated if Reads is not empty.
 type Select struct {
 	Facts
+	With     []*CTE // those of the selects within it too
 	Distinct bool
 	Grouped  bool // it has groups, or aggregates all its rows
+	Rollup   bool
+	Windows  bool // it has a Window of its own
 	Outputs  []Output
 	From     *Source // may be nil
 	Where    *Node   // may be nil
@@ -30,6 +67,7 @@ type Select struct {
 	Order    []Term
 	Limit    *Node // an integer Literal, or nil
 	Offset   *Node // likewise
+	Lock     *Lock // may be nil
 }
 
 // Empty reports whether s has a limit of no rows.
@@ -63,12 +101,19 @@ type Source struct {
 	Level   uint8
 	Columns []*schema.Column
 	Table   *schema.Table // nil unless it is a table
-	Selects []*Select     // the one select of a derived table, or those of a union
+	Hints   []expr.IndexHint
 
-	Join        expr.JoinKind
-	Left, Right *Source // nil unless it is a join
-	On          *Node   // may be nil
-	Merged      []Merge // the columns that USING made one
+	Selects []*Select // the one select of a derived table, those of a compound, or the first of a CTE
+	CTE     *CTE      // nil unless it is one
+	Op      expr.SetOp
+	All     bool
+	Lateral bool
+
+	Join        expr.JoinKind // never a right join
+	Flipped     bool          // it was written as a right join, with the sides the other way round
+	Left, Right *Source       // nil unless it is a join
+	On          *Node         // may be nil
+	Merged      []Merge       // the columns that USING made one
 }
 
 // A Field is a column of one source.
@@ -111,7 +156,7 @@ func (s *Select) mapped(f func(*Node) *Node) *Select {
 }
 
 func (s *Source) mapped(f func(*Node) *Node) *Source {
-	if s == nil || s.Table != nil {
+	if s == nil || s.Table != nil || s.CTE != nil {
 		return s
 	}
 	s = new(*s)

@@ -234,7 +234,7 @@ func (v Value) childAt(offset int) (step string, child Value) {
 			child = value
 		}
 	}
-	key := Value{v.doc, child.index - 1}.Text()
+	key := child.Key()
 	if key == "" || len(key) > 80 || strings.ContainsFunc(key, func(r rune) bool { return !strconv.IsPrint(r) || strings.ContainsRune(` ."[]`, r) }) {
 		return "[" + strconv.Quote(strings.ToValidUTF8(key[:min(len(key), 80)], "")) + "]", child
 	}

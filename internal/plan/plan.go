@@ -1,5 +1,5 @@
-// Package plan turns a statement and its arguments into SQL that is ready to
-// run. It is the one way from a tree to the server.
+// Package plan turns a statement and its arguments into SQL. It is the one way
+// from a tree to the text that a server gets.
 package plan
 
 import (
@@ -10,13 +10,14 @@ import (
 	"github.com/exprsql/exprsql/internal/check"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/render"
+	"github.com/exprsql/exprsql/internal/write"
 )
 
-// A Plan is a statement that is ready to run.
+// A Plan is a checked statement and its SQL.
 type Plan struct {
-	SQL   string
-	Args  []any // one for each placeholder
+	render.Statement
 	Query *ir.Query
+	More  bool // it is a write that may take further statements, which package write runs
 }
 
 // Compile checks stmt and renders it for the server whose VERSION() is version,
@@ -26,8 +27,18 @@ func Compile(stmt expr.Statement, env check.Env, version string) (Plan, error) {
 	if err != nil {
 		return Plan{}, err
 	}
-	text, args, err := render.Query(query, render.ServerOf(version))
-	return Plan{text, args, query}, err
+	return Render(query, version)
+}
+
+// Render is the second half of [Compile].
+func Render(query *ir.Query, version string) (p Plan, err error) {
+	p.Query = query
+	if server := render.ServerOf(version); query.Write != nil {
+		p.Statement, p.More, err = write.First(query, server)
+	} else {
+		p.Statement, err = render.Select(query.Select, query.Needs, server)
+	}
+	return p, err
 }
 
 // Arguments names and numbers args as database/sql does, without converting them.

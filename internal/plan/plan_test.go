@@ -96,7 +96,7 @@ func TestRefusals(t *testing.T) {
 			`$.from: no column "name" on the right of the join`},
 		{`{` + both + `,"where":{"$alias":"id"}}`, expr.ErrInvalid, `$.where.$alias: "id" is ambiguous: it is in both authors and books`},
 		{`{"from":{"type":"join","op":"cross","s1":"books","s2":"Books"}}`, expr.ErrInvalid, `$.from.s2: two sources are named "books"; give one of them another alias`},
-		{`{"from":{"type":"join","op":"left","s1":"authors","s2":"books"}}`, expr.ErrInvalid, `$.from: a left join needs a constraint`},
+		{`{"from":{"type":"join","op":"left","s1":"authors","s2":"books"}}`, expr.ErrInvalid, `$.from: a left or right join needs a constraint`},
 		{`{"union":[{"from":"authors"},{}]}`, expr.ErrInvalid, `$.union[1]: this select has 1 column(s), but the first of the union has 4`},
 		{`{"$in":[1,{"from":"authors"}]}`, expr.ErrInvalid, `$.$in: the select of "in" must have one column, not 4`},
 		{`{"$$json_object":["a"]}`, expr.ErrInvalid, `$.$$json_object: JSON_OBJECT takes 0, 2, 4, … arguments, not 1`},

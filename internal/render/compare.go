@@ -1,6 +1,7 @@
 package render
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/exprsql/exprsql/expr"
@@ -10,6 +11,10 @@ import (
 // compared writes the first operand of n and the others that it is compared with.
 func (r *renderer) compared(n *ir.Node, open, sep, end string) {
 	x, others := n.Args[0], n.Args[1:]
+	if x.Kind == ir.Row {
+		r.rowIn(x, others)
+		return
+	}
 	if len(others) == 1 && takesTypeOf(others[0], x) {
 		r.beside(x)
 	} else {
@@ -30,6 +35,27 @@ func (r *renderer) compared(n *ir.Node, open, sep, end string) {
 		}
 	}
 	r.write(end)
+}
+
+func (r *renderer) rowIn(x *ir.Node, list []*ir.Node) {
+	bare := make([]bool, len(x.Args))
+	for i, item := range x.Args {
+		bare[i] = !slices.ContainsFunc(list, func(row *ir.Node) bool { return !takesTypeOf(item, row.Args[i]) })
+	}
+	r.around("", x, " IN (")
+	for j, row := range list {
+		r.separate(j, ", ")
+		r.write("(")
+		for i, item := range row.Args {
+			if r.separate(i, ", "); bare[i] {
+				r.beside(item)
+			} else {
+				r.expr(item)
+			}
+		}
+		r.write(")")
+	}
+	r.write(")")
 }
 
 func (r *renderer) match(n *ir.Node) {

@@ -17,29 +17,56 @@ func (r *renderer) convert(n *ir.Node) {
 		r.dateTime(x, n.Digits)
 		r.write(", '+00:00', @@time_zone)")
 	case expr.DateTime:
-		r.dateTime(x, n.Digits)
+		if x.Type == expr.Timestamp {
+			r.inUTC(x)
+		} else {
+			r.dateTime(x, n.Digits)
+		}
 	case expr.Instant:
 		r.write("(TIMESTAMPDIFF(MICROSECOND, ", epoch, ", ")
 		if x.Type == expr.Timestamp {
-			r.around("CONVERT_TZ(", x, ", @@time_zone, '+00:00')")
+			r.inUTC(x)
 		} else {
 			r.expr(x)
 		}
 		r.write(") / 1000)")
-	case expr.Decimal:
-		r.around("CAST(", x, " AS DECIMAL(65,30))")
-	case expr.Float:
-		r.around("CAST(", x, " AS DOUBLE)")
-	default:
-		r.around("CAST(", x, " AS CHAR)")
 	}
 }
+
+// inUTC writes a date and time of the session's zone in UTC.
+func (r *renderer) inUTC(x *ir.Node) {
+	if x.Kind == ir.Column { // which may hold the zero date, that has no conversion
+		r.write("IFNULL(")
+		defer r.around(", ", x, ")")
+	}
+	r.around("CONVERT_TZ(", x, ", @@time_zone, '+00:00')")
+}
+
+var castTypes = map[expr.Type]string{
+	expr.Bool: "SIGNED", expr.Int: "SIGNED", expr.Instant: "SIGNED", expr.Uint: "UNSIGNED", expr.Float: "DOUBLE",
+	expr.Text: "CHAR", expr.Bytes: "BINARY",
+	expr.Date: "DATE", expr.Time: "TIME(6)", expr.DateTime: "DATETIME(6)", expr.Timestamp: "DATETIME(6)",
+}
+
+func (r *renderer) castTo(n *ir.Node) {
+	to := castTypes[n.Type]
+	if n.Type == expr.Decimal {
+		to = decimalType(int(n.Precision), int(n.Digits))
+	}
+	r.around("CAST(", n.Args[0], " AS "+to+")")
+}
+
+func decimalType(precision, scale int) string {
+	return "DECIMAL(" + strconv.Itoa(precision) + "," + strconv.Itoa(scale) + ")"
+}
+
+const dateTimeLayout = "2006-01-02 15:04:05.999999"
 
 // dateTime writes an instant as a DATETIME in UTC.
 func (r *renderer) dateTime(instant *ir.Node, digits uint8) {
 	r.write("CAST(")
 	if instant.Kind == ir.Literal {
-		text := expr.TextValue(instant.Value.Time().Format("2006-01-02 15:04:05.999999"))
+		text := expr.TextValue(instant.Value.Time().Format(dateTimeLayout))
 		r.bare(&ir.Node{Value: text, Inline: instant.Inline})
 	} else {
 		r.write("TIMESTAMPADD(MICROSECOND, ")

@@ -2,10 +2,10 @@ package render
 
 import (
 	"strings"
-	"unicode"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/schema"
 )
 
 // A binding is how tightly a kind of expression holds together. The grades are
@@ -62,9 +62,27 @@ func (r *renderer) expr(n *ir.Node) {
 	case ir.Literal:
 		r.literal(n)
 	case ir.Column:
-		r.name(n.Source.Name)
-		r.write(".")
-		r.name(n.Column.SQLName)
+		r.column(n.Source, n.Column)
+	case ir.Inserted:
+		r.write("VALUES(")
+		r.column(n.Source, n.Column)
+		r.write(")")
+	case ir.Default:
+		r.write("DEFAULT")
+	case ir.Keyword:
+		r.write(n.Name)
+	case ir.Row:
+		r.write("(")
+		r.list(n.Args)
+		r.write(")")
+	case ir.Window:
+		r.window(n)
+	case ir.Match:
+		r.fullText(n)
+	case ir.Cast:
+		r.castTo(n)
+	case ir.Widen:
+		r.around("REPEAT(", n.Args[0], ", 1 + 0 * RAND())") // a count that the server cannot foresee
 	case ir.OutputRef:
 		r.name(n.Name)
 	case ir.Infix:
@@ -106,6 +124,12 @@ func (r *renderer) expr(n *ir.Node) {
 	}
 }
 
+func (r *renderer) column(source *ir.Source, column *schema.Column) {
+	r.name(source.Name)
+	r.write(".")
+	r.name(column.SQLName)
+}
+
 func (r *renderer) around(before string, n *ir.Node, after string) {
 	r.write(before)
 	r.expr(n)
@@ -135,7 +159,7 @@ func (r *renderer) infix(n *ir.Node) {
 		r.write(" IS ", strings.ToUpper(n.Args[1].Value.String()))
 	case n.Op == expr.Like || n.Op == expr.Regexp:
 		r.match(n)
-	case r.server != MySQL && comparesJSON(n):
+	case comparesJSON(n) && !r.is(MySQL):
 		r.jsonEquals(n)
 	case n.Op.IsComparison():
 		r.compared(n, operators[n.Op], "", "")
@@ -166,44 +190,4 @@ func (r *renderer) caseExpr(n *ir.Node) {
 		r.around(" ELSE ", args[0], "")
 	}
 	r.write(" END")
-}
-
-func (r *renderer) call(n *ir.Node) {
-	var before, after string
-	switch {
-	case n.Name == "INTERVAL": // after an operator it would be read as the keyword
-		before, after = "(", ")"
-	case n.Name == "FROM_UNIXTIME" && len(n.Args) == 1 && (n.Args[0].Type == expr.Float || n.Args[0].Type.IsText()):
-		before, after = "CAST(", " AS DATETIME(6))" // MariaDB announces a precision that the protocol lacks
-	}
-	r.write(before, n.Name, "(")
-	r.list(n.Args)
-	r.write(")", after)
-}
-
-func (r *renderer) aggregate(n *ir.Node) {
-	r.write(n.Name, "(")
-	if n.Distinct {
-		r.write("DISTINCT ")
-	}
-	if len(n.Args) == 0 {
-		r.write("*")
-	}
-	for i, arg := range n.Args {
-		if arg.Kind == ir.SortKey && n.Args[i-1].Kind != ir.SortKey {
-			r.write(" ORDER BY ")
-		} else {
-			r.separate(i, ", ")
-		}
-		r.expr(arg)
-	}
-	if separator := n.Value.String(); n.Value.Type() == expr.Text && separator != "," {
-		// It cannot be bound, and in hexadecimal it cannot be given a character set.
-		if !isQuotable(separator) && strings.ContainsFunc(separator, func(c rune) bool { return c > unicode.MaxASCII }) {
-			r.fail(n.Pos, expr.ErrUnsupported, `a separator with a backslash, a "?" or a control character must be all ASCII`)
-		}
-		r.write(" SEPARATOR ")
-		r.quote(separator, "")
-	}
-	r.write(")")
 }

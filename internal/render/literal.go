@@ -2,7 +2,6 @@ package render
 
 import (
 	"encoding/hex"
-	"strconv"
 	"strings"
 
 	"github.com/shopspring/decimal"
@@ -36,7 +35,7 @@ func (r *renderer) literal(n *ir.Node) {
 		r.bare(n)
 	case t == expr.Decimal || n.Type == expr.Decimal:
 		whole, fraction := digits(v)
-		r.cast(n, "DECIMAL("+strconv.Itoa(whole+fraction)+","+strconv.Itoa(fraction)+")")
+		r.cast(n, decimalType(whole+fraction, fraction))
 	case t == expr.Int:
 		r.cast(n, "SIGNED")
 	case t == expr.Uint:

@@ -33,55 +33,79 @@ func ServerOf(version string) Server {
 	}
 }
 
-// maxPlaceholders is the most that the protocol allows in one statement.
-const maxPlaceholders = 65535
+// MaxPlaceholders is the most that the protocol allows in one statement.
+const MaxPlaceholders = 65535
 
-// Servers cut a GROUP_CONCAT short without an error, MySQL at 1 KiB. These
-// raise the bound for one statement.
-const (
-	concatPrefix = "SET STATEMENT group_concat_max_len=1073741824 FOR "
-	concatHint   = "/*+ SET_VAR(group_concat_max_len=1073741824) */"
-)
+// A Statement is SQL and one value for each of its placeholders.
+type Statement struct {
+	SQL  string
+	Args []any
+	// Specific tells that knowing the server, or knowing it to be the other one,
+	// could change the outcome. It is set even if rendering fails.
+	Specific bool
+}
 
-// Query returns the SQL of q and one value for each of its placeholders.
-// Its error is an [*expr.Error].
-func Query(q *ir.Query, server Server) (sql string, args []any, err error) {
+// Select renders a statement that reads. Its error, like that of [Insert] and
+// [Change], is an [*expr.Error].
+func Select(s *ir.Select, needs ir.Needs, server Server) (Statement, error) {
+	return statement(needs, server, func(r *renderer) { r.selectStmt(s, s.Outputs) })
+}
+
+func statement(needs ir.Needs, server Server, write func(*renderer)) (Statement, error) {
 	r := renderer{server: server}
-	sql = r.query(q)
-	if len(r.args) > maxPlaceholders && r.err == nil {
+	r.start(needs)
+	write(&r)
+	if len(r.args) > MaxPlaceholders && r.err == nil {
 		r = renderer{server: server, inline: true}
-		sql = r.query(q)
+		r.start(needs)
+		write(&r)
 	}
-	if len(r.args) > maxPlaceholders {
-		r.fail(expr.Pos{}, expr.ErrLimit, "the query has more than %d values that must be bound", maxPlaceholders)
+	if len(r.args) > MaxPlaceholders {
+		r.fail(expr.Pos{}, expr.ErrLimit, "the query has more than %d values that must be bound", MaxPlaceholders)
 	}
 	if r.err != nil {
-		return "", nil, r.err
+		return Statement{Specific: r.specific}, r.err
 	}
-	return sql, r.args, nil
+	return Statement{string(r.buf), r.args, r.specific}, nil
 }
 
 // A renderer appends SQL to buf and values to args, both in the order of the final text.
 type renderer struct {
-	server Server
-	inline bool   // write every literal in
-	hint   string // for the first SELECT
-	buf    []byte
-	args   []any
-	err    error
+	server   Server
+	inline   bool   // write every literal in
+	hint     string // for the statement's first keyword
+	buf      []byte
+	args     []any
+	err      error
+	specific bool
 
 	copies   int // how often what is being written will be, if more than once
 	repeated int // bytes of the query that are written more than once
 }
 
-func (r *renderer) query(q *ir.Query) string {
+// start lifts, for one statement, the bounds at which a server would cut a
+// result short without an error.
+func (r *renderer) start(needs ir.Needs) {
+	const concat = "group_concat_max_len=1073741824"
 	r.buf, r.args = make([]byte, 0, 320), make([]any, 0, 4)
-	if q.Concats {
-		r.hint = concatHint
-		r.only(MariaDB, concatPrefix)
+	var settings []string
+	if needs.Concats {
+		r.hint, settings = "/*+ SET_VAR("+concat+") */", append(settings, concat)
 	}
-	r.selectStmt(q.Select, q.Select.Outputs)
-	return string(r.buf)
+	if needs.Recurses { // MySQL has an error for it
+		settings = append(settings, "max_recursive_iterations=4294967295")
+	}
+	if settings != nil {
+		r.only(MariaDB, "SET STATEMENT "+strings.Join(settings, ", ")+" FOR ")
+	}
+}
+
+// takeHint returns the hint, if it has not been written yet.
+func (r *renderer) takeHint() (hint []string) {
+	if r.hint != "" {
+		hint, r.hint = []string{r.hint}, ""
+	}
+	return hint
 }
 
 func (r *renderer) write(parts ...string) {
@@ -114,11 +138,25 @@ func (r *renderer) separate(i int, sep string) {
 	}
 }
 
+// is reports whether the server is known to be the given one. What is written
+// when it is not known must serve both.
+func (r *renderer) is(server Server) bool {
+	r.specific = r.specific || r.server != AnyServer
+	return r.server == server
+}
+
+// notOnMariaDB refuses, on that server, what it cannot do.
+func (r *renderer) notOnMariaDB(pos expr.Pos, what string) {
+	if r.specific = true; r.server == MariaDB {
+		r.fail(pos, expr.ErrUnsupported, "MariaDB cannot %s", what)
+	}
+}
+
 // only writes text for one server alone. If the server is not known, it goes
 // in a comment that only that one reads.
 func (r *renderer) only(server Server, text string) {
 	switch {
-	case r.server == server:
+	case r.is(server):
 		r.write(text)
 	case r.server == AnyServer && server == MariaDB:
 		r.write("/*M! ", text, "*/")

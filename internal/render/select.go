@@ -1,7 +1,6 @@
 package render
 
 import (
-	"slices"
 	"strconv"
 
 	"github.com/Masterminds/squirrel"
@@ -15,6 +14,11 @@ var emptySelect = squirrel.Select()
 
 // selectStmt writes s. Its columns take the names of the given outputs, if any.
 func (r *renderer) selectStmt(s *ir.Select, names []ir.Output) {
+	if len(s.With) > 0 {
+		r.with(s.With)
+		s = new(*s)
+		s.With = nil
+	}
 	if isPlainUnion(s) {
 		r.union(s.From, names)
 		r.unionTail(s)
@@ -23,8 +27,9 @@ func (r *renderer) selectStmt(s *ir.Select, names []ir.Output) {
 	if names == nil && s.Distinct {
 		names = s.Outputs // its order may refer to them
 	}
-	if s.Distinct && len(s.Group) > 0 && (!isCorrelated(s) || r.server == MySQL) && ir.AllOutputs(s.Order) {
-		s = distinctAfterGroups(s)
+	if s.Rollup && (s.Distinct || len(s.Order) > 0) ||
+		s.Distinct && len(s.Group) > 0 && (!isCorrelated(s) || r.is(MySQL)) && ir.AllOutputs(s.Order) {
+		s = groupsApart(s)
 	}
 	r.layOut(s, func() { r.outputs(s.Outputs, names) }, func() { r.terms(s.Order, s.Outputs) })
 }
@@ -34,8 +39,8 @@ func (r *renderer) selectStmt(s *ir.Select, names []ir.Output) {
 // since its calls are slow and it takes a "?" in a name for a placeholder.
 func (r *renderer) layOut(s *ir.Select, columns, order func()) {
 	b := emptySelect
-	if r.hint != "" {
-		b, r.hint = b.Options(r.hint), ""
+	if hint := r.takeHint(); hint != nil {
+		b = b.Options(hint...)
 	}
 	if s.Distinct {
 		b = b.Distinct()
@@ -50,7 +55,7 @@ func (r *renderer) layOut(s *ir.Select, columns, order func()) {
 		b = b.Where(r.capture(func() { r.expr(s.Where) }))
 	}
 	if len(s.Group) > 0 {
-		b = b.GroupBy(r.capture(func() { r.terms(s.Group, s.Outputs) }))
+		b = b.GroupBy(r.capture(func() { r.groups(s) }))
 	}
 	if s.Having != nil {
 		b = b.Having(r.capture(func() { r.expr(s.Having) }))
@@ -61,6 +66,13 @@ func (r *renderer) layOut(s *ir.Select, columns, order func()) {
 	if text := r.capture(func() { r.limit(s) }); text != "" {
 		b = b.Suffix(text) // squirrel's Limit cannot be bound
 	}
+	if s.Lock != nil {
+		b = b.Suffix(r.capture(func() { r.lock(s.Lock) }))
+	}
+	r.laidOut(b)
+}
+
+func (r *renderer) laidOut(b squirrel.Sqlizer) {
 	sql, _, err := b.ToSql()
 	if r.err == nil {
 		r.err = err
@@ -76,6 +88,13 @@ func (r *renderer) outputs(outputs, names []ir.Output) {
 			r.write(" AS ")
 			r.name(names[i].SQLName)
 		}
+	}
+}
+
+func (r *renderer) groups(s *ir.Select) {
+	r.terms(s.Group, s.Outputs)
+	if s.Rollup {
+		r.write(" WITH ROLLUP")
 	}
 }
 
@@ -116,103 +135,36 @@ func (r *renderer) limit(s *ir.Select) {
 	}
 }
 
-func (r *renderer) source(s *ir.Source) {
-	switch {
-	case s.Left != nil:
-		r.join(s)
-		return
-	case s.Table != nil:
-		if r.name(s.Table.SQLName); s.Name == s.Table.SQLName {
-			return
-		}
-	default:
-		if r.server == MariaDB && slices.ContainsFunc(s.Selects, isCorrelated) {
-			r.fail(s.Pos, expr.ErrUnsupported, `MariaDB cannot use a column of an outer query inside a select that serves as a source`)
-		}
-		r.write("(")
-		if len(s.Selects) == 1 {
-			r.selectStmt(s.Selects[0], s.Selects[0].Outputs)
-		} else {
-			r.union(s, s.Selects[0].Outputs)
-		}
-		r.write(")")
-	}
-	r.write(" AS ")
-	r.name(s.Name)
-}
+var lockWaits = [...]string{expr.NoWait: " NOWAIT", expr.SkipLocked: " SKIP LOCKED"}
 
-func isCorrelated(s *ir.Select) bool { return s.Reads != 0 }
-
-var joins = [...]string{expr.InnerJoin: " JOIN ", expr.CrossJoin: " CROSS JOIN ", expr.LeftJoin: " LEFT JOIN "}
-
-func (r *renderer) join(s *ir.Source) {
-	r.source(s.Left)
-	r.write(joins[s.Join])
-	if s.Right.Left != nil {
-		r.write("(")
-		r.source(s.Right)
-		r.write(")")
+func (r *renderer) lock(lock *ir.Lock) {
+	if lock.Share {
+		r.only(MySQL, "FOR SHARE")
+		r.only(MariaDB, "LOCK IN SHARE MODE")
 	} else {
-		r.source(s.Right)
+		r.write("FOR UPDATE")
 	}
-	if s.On != nil {
-		r.write(" ON ")
-		r.expr(s.On)
-	}
-}
-
-// isPlainUnion reports whether s does no more to a union than sort it by its
-// columns and cut it, which needs no derived table.
-func isPlainUnion(s *ir.Select) bool {
-	union := s.From
-	if union == nil || len(union.Selects) < 2 || s.Where != nil || s.Having != nil || s.Grouped || len(s.Outputs) != len(union.Columns) {
-		return false
-	}
-	for i, output := range s.Outputs {
-		if output.X.Column != union.Columns[i] {
-			return false
+	for i, source := range lock.Of {
+		if i == 0 {
+			r.notOnMariaDB(lock.Pos, "lock the rows of some sources and not of others")
+			r.write(" OF ")
 		}
+		r.separate(i, ", ")
+		r.name(source.Name)
 	}
-	return ir.AllOutputs(s.Order)
+	r.write(lockWaits[lock.Wait])
 }
 
-// distinctAfterGroups returns s with its groups made in a derived table. Both
-// servers can lose rows when one select groups and is distinct.
-func distinctAfterGroups(s *ir.Select) *ir.Select {
+// groupsApart returns s with its groups made in a derived table. Both servers can
+// lose rows when one select groups and is distinct, and MariaDB cannot sort a rollup.
+func groupsApart(s *ir.Select) *ir.Select {
 	groups := *s
 	groups.Distinct, groups.Order, groups.Limit, groups.Offset, groups.Outputs = false, nil, nil, nil, nil
-	outer := &ir.Select{Distinct: true, From: &ir.Source{Name: "groups", Selects: []*ir.Select{&groups}}, Order: s.Order, Limit: s.Limit, Offset: s.Offset}
+	outer := &ir.Select{Distinct: s.Distinct, From: &ir.Source{Name: "groups", Selects: []*ir.Select{&groups}}, Order: s.Order, Limit: s.Limit, Offset: s.Offset}
 	for i, output := range s.Outputs {
 		column := &schema.Column{SQLName: "column" + strconv.Itoa(i+1)}
 		groups.Outputs = append(groups.Outputs, ir.Output{X: output.X, SQLName: column.SQLName})
 		outer.Outputs = append(outer.Outputs, ir.Output{X: &ir.Node{Kind: ir.Column, Source: outer.From, Column: column}})
 	}
 	return outer
-}
-
-func (r *renderer) union(s *ir.Source, names []ir.Output) {
-	for i, part := range s.Selects {
-		r.separate(i, " UNION ")
-		if i > 0 || names == nil {
-			names = part.Outputs // MariaDB wants them to differ in a union within a union
-		}
-		r.write("(")
-		r.selectStmt(part, names)
-		r.write(")")
-	}
-}
-
-func (r *renderer) unionTail(s *ir.Select) {
-	for i, term := range s.Order {
-		if i == 0 {
-			r.write(" ORDER BY ")
-		}
-		r.separate(i, ", ")
-		r.write(strconv.Itoa(term.Output))
-		r.direction(term.Desc)
-	}
-	if s.Limit != nil || s.Offset != nil {
-		r.write(" ")
-		r.limit(s)
-	}
 }

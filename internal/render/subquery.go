@@ -15,16 +15,18 @@ func (r *renderer) subquery(s *ir.Select) {
 	r.write(")")
 }
 
-// firstColumnOf returns a select of the first column of s, which it reads as a derived table.
-func firstColumnOf(s *ir.Select, pos expr.Pos) *ir.Select {
-	source := &ir.Source{Pos: pos, Name: "rows", Selects: []*ir.Select{s}}
-	column := &ir.Node{Kind: ir.OutputRef, Name: s.Outputs[0].SQLName}
-	return &ir.Select{Outputs: []ir.Output{{X: column}}, From: source}
+// columnsOf returns a select of the first n columns of s, which it reads as a derived table.
+func columnsOf(s *ir.Select, n int, pos expr.Pos) *ir.Select {
+	outer := &ir.Select{From: &ir.Source{Pos: pos, Name: "rows", Selects: []*ir.Select{s}}}
+	for _, output := range s.Outputs[:n] {
+		outer.Outputs = append(outer.Outputs, ir.Output{X: &ir.Node{Kind: ir.OutputRef, Name: output.SQLName}})
+	}
+	return outer
 }
 
 func (r *renderer) scalar(n *ir.Node) {
 	if len(n.Select.Outputs) > 1 {
-		r.subquery(firstColumnOf(n.Select, n.Pos))
+		r.subquery(columnsOf(n.Select, 1, n.Pos))
 	} else {
 		r.subquery(n.Select)
 	}
@@ -46,7 +48,7 @@ func (r *renderer) exists(n *ir.Node) {
 		r.write(" IS NOT NULL)")
 	default:
 		r.write("EXISTS ")
-		r.subquery(firstColumnOf(s, n.Pos))
+		r.subquery(columnsOf(s, 1, n.Pos))
 	}
 }
 
@@ -66,14 +68,14 @@ func isCut(s *ir.Select) bool {
 
 func (r *renderer) inSelect(n *ir.Node) {
 	s := n.Select
-	if isCut(s) && isCorrelated(s) && r.server != MySQL && canUseWindow(n) {
+	if isCut(s) && isCorrelated(s) && canUseWindow(n) && !r.is(MySQL) {
 		r.inWindow(n.Args[0], s)
 		return
 	}
 	// MySQL copies the column into HAVING, where it does not know it for a key if it has placeholders.
 	isKey := func(key ir.Term) bool { return key.Output > 0 && key.X.Kind != ir.Column }
-	if isCut(s) || slices.ContainsFunc(s.Group, isKey) && (r.server == MySQL || !isCorrelated(s)) {
-		s = firstColumnOf(s, n.Pos)
+	if isCut(s) || slices.ContainsFunc(s.Group, isKey) && (!isCorrelated(s) || r.is(MySQL)) {
+		s = columnsOf(s, len(s.Outputs), n.Pos)
 	}
 	r.operand(n.Args[0], arithmetic)
 	r.write(" IN ")
@@ -82,7 +84,7 @@ func (r *renderer) inSelect(n *ir.Node) {
 
 func canUseWindow(n *ir.Node) bool {
 	x, s := n.Args[0], n.Select
-	return x.Aggregates == 0 && !x.Volatile && !isPlainUnion(s) &&
+	return x.Aggregates == 0 && !x.Volatile && !x.Windowed && x.Kind != ir.Row && !s.Windows && !s.Rollup && !isPlainUnion(s) &&
 		(!s.Distinct || !s.Grouped && ir.AllOutputs(s.Order))
 }
 

@@ -19,13 +19,15 @@ func (p *parser) shortColumn(v value) expr.Expr {
 }
 
 func (p *parser) longColumn(v value) expr.Expr {
-	var table expr.TableRef
-	if database := v.Get("database"); database.IsNil() {
-		table.Name = p.name(p.need(v, "table"))
-	} else {
-		table = p.database(database, v.Get("table"))
+	return p.field(v, p.tableRef(v), p.need(v, "column"))
+}
+
+// tableRef reads the "table" of v, which is one of its "database" if it has that.
+func (p *parser) tableRef(v value) expr.TableRef {
+	if database := v.Get("database"); !database.IsNil() {
+		return p.database(database, v.Get("table"))
 	}
-	return p.field(v, table, p.need(v, "column"))
+	return expr.TableRef{Name: p.name(p.need(v, "table"))}
 }
 
 // field returns the column of table that spec specifies.

@@ -5,10 +5,9 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/exprsql/exprsql/expr"
-	"github.com/exprsql/exprsql/internal/jsontree"
+	"github.com/exprsql/exprsql/internal/isnil"
 )
 
 // Format writes a statement or an expression as XINA JSON, which [Parse] or
@@ -23,89 +22,12 @@ func Format(node expr.Node) (string, error) {
 	return string(f.buf), nil
 }
 
-type formatter struct {
-	buf []byte
-	err error
-}
-
-func (f *formatter) fail(err error) {
-	if f.err == nil {
-		f.err = err
-	}
-}
-
-func (f *formatter) failf(kind error, format string, args ...any) {
-	f.fail(expr.Errorf(expr.Pos{}, kind, format, args...))
-}
-
-func (f *formatter) write(s string) { f.buf = append(f.buf, s...) }
-
-func (f *formatter) string(s string) {
-	if !utf8.ValidString(s) {
-		f.failf(expr.ErrInvalid, "the text %.40q is not valid UTF-8", s)
-	}
-	f.buf = jsontree.AppendString(f.buf, s)
-}
-
-// key starts a member of the object being written.
-func (f *formatter) key(key string) {
-	if f.buf[len(f.buf)-1] != '{' {
-		f.write(",")
-	}
-	f.string(key)
-	f.write(":")
-}
-
-// open starts an object and its first member.
-func (f *formatter) open(key string) {
-	f.write("{")
-	f.key(key)
-}
-
-// typed starts an object in long form.
-func (f *formatter) typed(typ string) {
-	f.open("type")
-	f.string(typ)
-}
-
-// member writes node under key, unless it is nil.
-func (f *formatter) member(key string, node expr.Node) {
-	if node != nil {
-		f.key(key)
-		f.node(node)
-	}
-}
-
-// text writes s under key, unless it is empty.
-func (f *formatter) text(key, s string) {
-	if s != "" {
-		f.key(key)
-		f.string(s)
-	}
-}
-
-// flag writes true under key, if set.
-func (f *formatter) flag(key string, set bool) {
-	if set {
-		f.key(key)
-		f.write("true")
-	}
-}
-
-func array[T any](f *formatter, items []T, write func(T)) {
-	f.write("[")
-	for i, item := range items {
-		if i > 0 {
-			f.write(",")
-		}
-		write(item)
-	}
-	f.write("]")
-}
-
 func (f *formatter) list(items ...expr.Expr) { array(f, items, func(e expr.Expr) { f.node(e) }) }
 
 func (f *formatter) node(node expr.Node) {
+	if isnil.Value(node) {
+		node = nil
+	}
 	switch n := node.(type) {
 	case *expr.Literal:
 		f.literal(n.Value)
@@ -175,7 +97,7 @@ func (f *formatter) expr(e expr.Expr) {
 		f.open("$select")
 		f.node(e.Select)
 	default:
-		f.failf(expr.ErrInvalid, "%T is not an expression", e)
+		f.added(e)
 	}
 }
 
@@ -184,6 +106,10 @@ func (f *formatter) literal(v expr.Value) {
 	case expr.Text:
 		f.string(v.String())
 		return
+	case expr.JSON:
+		f.typed("json")
+		f.key("value")
+		f.string(v.String())
 	case expr.Bytes:
 		f.typed("bytes")
 		f.key("value")
@@ -230,8 +156,7 @@ func (f *formatter) tableRef(ref expr.TableRef) {
 		f.text("table", ref.Name)
 		return
 	}
-	f.key("database")
-	f.write(strconv.FormatInt(ref.ID, 10))
+	f.number("database", ref.ID)
 	f.text("table", ref.Part)
 }
 

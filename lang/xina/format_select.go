@@ -24,35 +24,30 @@ func (f *formatter) statement(stmt expr.Statement) {
 		}
 		f.member("where", s.Where)
 		f.write("}")
+	default:
+		f.action(s)
 	}
 }
 
 func (f *formatter) selectObject(s *expr.Select) {
-	if s == nil {
-		f.failf(expr.ErrInvalid, "a select is missing")
-		return
-	}
 	f.write("{")
 	start := len(f.buf)
 	f.flag("distinct", s.Distinct)
-	if len(s.Columns) > 0 {
-		f.key("columns")
-		array(f, s.Columns, func(r expr.Result) { f.term(r.X, "alias", r.Alias) })
-	}
-	if union, ok := s.From.(*expr.Union); ok && len(f.buf) == start {
-		f.union(union)
+	members(f, "columns", s.Columns, func(r expr.Result) { f.term(r.X, "alias", r.Alias) })
+	if union, ok := s.From.(*expr.Compound); ok && len(f.buf) == start && union.Op == expr.Union && !union.All {
+		f.selects("union", union)
 	} else {
 		f.member("from", s.From)
 	}
 	f.member("where", s.Where)
-	if len(s.Group) > 0 {
-		f.key("group")
-		f.list(s.Group...)
-	}
+	members(f, "group", s.Group, func(key expr.Expr) { f.node(key) })
+	f.flag("rollup", s.Rollup)
 	f.member("having", s.Having)
 	f.order(s.Order)
 	f.member("limit", s.Limit)
 	f.member("offset", s.Offset)
+	f.with(s.With)
+	f.lock(s.Lock)
 	if len(f.buf) == start {
 		f.text("type", "all")
 	}
@@ -68,11 +63,7 @@ func (f *formatter) term(e expr.Expr, key, text string) {
 }
 
 func (f *formatter) order(order []expr.Order) {
-	if len(order) == 0 {
-		return
-	}
-	f.key("order")
-	array(f, order, func(o expr.Order) {
+	members(f, "order", order, func(o expr.Order) {
 		direction := ""
 		if o.Desc {
 			direction = "desc"
@@ -81,9 +72,9 @@ func (f *formatter) order(order []expr.Order) {
 	})
 }
 
-func (f *formatter) union(u *expr.Union) {
-	f.key("union")
-	array(f, u.Selects, f.selectObject)
+func (f *formatter) selects(key string, compound *expr.Compound) {
+	f.key(key)
+	array(f, compound.Selects, func(s *expr.Select) { f.node(s) })
 }
 
 var joinOps = map[expr.JoinKind]string{expr.InnerJoin: "inner", expr.CrossJoin: "cross", expr.LeftJoin: "left"}
@@ -94,7 +85,7 @@ func (f *formatter) source(source expr.Source) {
 		switch {
 		case s.Ref.ID != 0:
 			f.typed("table_database")
-		case s.Alias != "":
+		case s.Alias != "" || len(s.Hints) > 0:
 			f.typed("table")
 		default:
 			f.string(s.Ref.Name)
@@ -102,13 +93,17 @@ func (f *formatter) source(source expr.Source) {
 		}
 		f.tableRef(s.Ref)
 		f.text("alias", s.Alias)
+		f.hints(s.Hints)
 	case *expr.Derived:
 		f.typed("select")
 		f.member("select", s.Select)
 		f.text("alias", s.Alias)
-	case *expr.Union:
-		f.typed("union")
-		f.union(s)
+		f.flag("lateral", s.Lateral)
+	case *expr.Compound:
+		f.write("{")
+		keyword(f, "type", setOps, s.Op)
+		f.selects("selects", s)
+		f.flag("all", s.All)
 	case *expr.Join:
 		f.join(s)
 	}
@@ -116,13 +111,22 @@ func (f *formatter) source(source expr.Source) {
 }
 
 func (f *formatter) join(j *expr.Join) {
-	f.typed("join")
-	f.text("op", joinOps[j.Kind])
+	switch j.Kind {
+	case expr.RightJoin:
+		f.typed("right_join")
+	case expr.StraightJoin:
+		f.typed("straight_join")
+	default:
+		f.typed("join")
+		f.text("op", joinOps[j.Kind])
+	}
 	f.key("s1")
 	f.node(j.Left)
 	f.key("s2")
 	f.node(j.Right)
 	switch {
+	case j.Natural:
+		f.write(`,"constraint":{"type":"natural"`)
 	case j.On != nil:
 		f.write(`,"constraint":{"type":"on"`)
 		f.member("e", j.On)

@@ -23,6 +23,8 @@ func (p *parser) longLiteral(typ string, v value) expr.Expr {
 		return p.number(content)
 	case "string":
 		return literal(v, expr.TextValue(p.string(content)))
+	case "json":
+		return literal(v, expr.JSONValue(p.string(content)))
 	case "bytes":
 		b, err := base64.StdEncoding.DecodeString(p.string(content))
 		if err != nil {

@@ -34,6 +34,15 @@ var longForms = map[string][]string{
 	"search":        {"type", "database", "search", "e", "op", "value", "cs", "json"},
 	"select":        {"type", "select"},
 	"unary":         {"type", "op", "e"},
+
+	"all_columns": {"type", "database", "table"},
+	"cast":        {"type", "e", "to", "precision", "scale"},
+	"default":     {"type"},
+	"inserted":    {"type", "column"},
+	"json":        {"type", "value"},
+	"match":       {"type", "columns", "against", "mode"},
+	"over":        {"type", "e", "partition", "order", "frame"},
+	"row":         {"type", "items"},
 }
 
 // canonical returns the name under which longForms lists a type.
@@ -102,6 +111,8 @@ func (p *parser) long(v, typeName value) expr.Expr {
 		return &expr.Subquery{Pos: pos, Select: p.selectObject(p.need(v, "select"))}
 	case "unary":
 		return &expr.Unary{Pos: pos, Op: p.op(v, unaryOps), X: p.member(v, "e")}
+	case "all_columns", "cast", "default", "inserted", "match", "over", "row":
+		return p.added(typ, v)
 	default:
 		return p.longLiteral(typ, v)
 	}
@@ -127,6 +138,14 @@ func choose[T any](p *parser, v value, key string, choices map[string]T) T {
 		p.unknown(member, key, word, keys(choices))
 	}
 	return choice
+}
+
+// chooseOr is choose for a keyword that may be absent or null.
+func chooseOr[T any](p *parser, v value, key string, choices map[string]T, otherwise T) T {
+	if v.Get(key).IsNil() {
+		return otherwise
+	}
+	return choose(p, v, key, choices)
 }
 
 func (p *parser) op(v value, ops map[string]expr.Op) expr.Op { return choose(p, v, "op", ops) }

@@ -8,14 +8,9 @@ import (
 	"github.com/exprsql/exprsql/internal/jsontree"
 )
 
-var (
-	selectKeys = []string{"distinct", "columns", "from", "union", "where", "group", "having", "order", "limit", "offset", "type"}
-
-	writeActions = []string{
-		"insert", "replace", "set", "update", "update_expression", "delete", "trash", "restore", "dispose", "tag", "untag",
-		"create", "drop",
-	}
-)
+var selectKeys = []string{
+	"distinct", "columns", "from", "union", "where", "group", "having", "order", "limit", "offset", "with", "rollup", "lock", "type",
+}
 
 func (p *parser) statement(v value) expr.Statement {
 	switch {
@@ -49,39 +44,6 @@ func isSelect(v value) bool {
 	}
 }
 
-func (p *parser) action(v value) expr.Statement {
-	member := v.Get("action")
-	switch name := p.word(member); {
-	case name == "select":
-		p.check(v.Only("a select action", "action", "select", "rows", "use_strings", "echo"))
-		if rows := v.Get("rows"); !rows.IsNil() { // the size of a packet, which has no bearing on a stream
-			p.check(rows.Want(jsontree.Number))
-		}
-		return &expr.Report{
-			Pos: v.Pos(), Select: p.selectObject(p.need(v, "select")),
-			AsText: p.flag(v.Get("use_strings")), Echo: p.flag(v.Get("echo")),
-		}
-	case name == "evaluate":
-		return p.evaluate(v)
-	case slices.Contains(writeActions, name):
-		p.check(expr.Errorf(member.Pos(), expr.ErrUnsupported, "the action %q writes, and exprsql only reads XINA queries", name))
-	default:
-		p.unknown(member, "action", name, []string{"select", "evaluate"})
-	}
-	return nil
-}
-
-func (p *parser) evaluate(v value) expr.Statement {
-	p.check(v.Only("an evaluate action", "action", "e", "from", "where"))
-	bare := &expr.Bare{Pos: v.Pos(), X: p.member(v, "e"), Where: p.optional(v.Get("where"))}
-	if from := v.Get("from"); !from.IsNil() {
-		if bare.From, _ = p.source(from).(*expr.Table); bare.From == nil {
-			p.failf(from, "an expression is evaluated on the rows of one table")
-		}
-	}
-	return bare
-}
-
 func (p *parser) selectObject(v value) *expr.Select {
 	if p.err != nil || !p.check(v.Only("a select", selectKeys...)) {
 		return nil
@@ -99,7 +61,7 @@ func (p *parser) selectObject(v value) *expr.Select {
 		case "from":
 			s.From = p.source(member)
 		case "union":
-			s.From = p.union(member)
+			s.From = p.compound(member, expr.Union, false)
 			if !v.Get("from").IsNil() || !v.Get("columns").IsNil() || p.flag(v.Get("distinct")) {
 				p.failf(v, `a select with "union" cannot have "columns", "from" or "distinct"`)
 			}
@@ -115,6 +77,12 @@ func (p *parser) selectObject(v value) *expr.Select {
 			s.Limit = p.expr(member)
 		case "offset":
 			s.Offset = p.expr(member)
+		case "with":
+			s.With = each(p, member, p.cte)
+		case "rollup":
+			s.Rollup = p.flag(member)
+		case "lock":
+			s.Lock = p.lock(member)
 		}
 	}
 	return s
@@ -152,9 +120,7 @@ func (p *parser) result(v value) expr.Result {
 }
 
 func (p *parser) order(v value) expr.Order {
-	o := expr.Order{X: p.term(v, "an order term", "order")}
-	if !v.Get("order").IsNil() {
-		o.Desc = choose(p, v, "order", map[string]bool{"asc": false, "desc": true})
-	}
-	return o
+	return expr.Order{X: p.term(v, "an order term", "order"), Desc: chooseOr(p, v, "order", directions, false)}
 }
+
+var directions = map[string]bool{"asc": false, "desc": true}

@@ -1,5 +1,5 @@
-// Package xina reads and writes XINA JSON: its expressions, its select object
-// and its select action.
+// Package xina reads and writes XINA JSON: its expressions, its select object,
+// and the actions that read and write records.
 //
 // Parsing checks the form alone. Names and types are checked against a catalog
 // when the statement is run, and those errors point into the parsed text too.
@@ -17,7 +17,7 @@ import (
 // maxText bounds the length of a query, in bytes.
 const maxText = 16 << 20
 
-// Parse reads a query: a select object, a select action, or an expression,
+// Parse reads a query: a select object, an action, or an expression,
 // which it returns as an [*expr.Bare]. Its error is an [*expr.Error].
 func Parse[Text ~string | ~[]byte](text Text) (expr.Statement, error) {
 	return parse(string(text), (*parser).statement)

@@ -66,7 +66,7 @@ var spellings = [][2]string{
 		`{"from":{"type":"join","op":"left","s1":"a","s2":"b","constraint":{"type":"using","columns":["id"]}}}`},
 	{`{"from":{"type":"join","op":"cross","s1":"books","s2":{"type":"select","select":{"from":"authors"},"alias":"a"}}}`},
 	{`{"union":[{"from":"books"},{"from":"books"}],"limit":1}`},
-	{`{"columns":[{"e":1}],"from":{"type":"union","union":[{"from":"books"}]}}`},
+	{`{"columns":[{"e":1}],"from":{"type":"union","selects":[{"from":"books"}]}}`},
 	{`{"action":"SELECT","select":{"from":"books"},"rows":10,"use_strings":true,"echo":true}`, `{"action":"select","select":{"from":"books"},"use_strings":true,"echo":true}`},
 	{`{"action":"evaluate","e":1,"from":"books","where":2}`},
 }
@@ -115,7 +115,7 @@ func TestFaults(t *testing.T) {
 		{`{"from":{"type":"join","op":"right","s1":"a","s2":"b"}}`, `$.from.op: unknown op "right"; want one of cross, inner, join, left, left_outer`},
 		{`{"from":{"type":"join","op":"left","s1":"a","s2":"b","on":1}}`, `$.from.on: unknown key "on" in this source; did you mean "op"?`},
 		{`{"action":"selct"}`, `$.action: unknown action "selct"; did you mean "select"?`},
-		{`{"action":"delete"}`, `$.action: the action "delete" writes, and exprsql only reads XINA queries`},
+		{`{"action":"delete"}`, `$: "database" is missing`},
 		{`"` + strings.Repeat("x", 16<<20) + `"`, `the query is longer than 16 MiB`},
 	} {
 		tree, err := xina.Parse(tt[0])

@@ -1,0 +1,191 @@
+package builder
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/qualify"
+	"github.com/exprsql/exprsql/schema"
+)
+
+// A route is a relation as its caller described it.
+type route struct {
+	related  SelectStatement
+	plural   bool
+	via      []expr.Expr
+	through  expr.Source
+	indirect bool // it has a joining table, even if that is nil
+}
+
+// A link is a route whose foreign keys have been found.
+type link struct {
+	related   SelectStatement
+	parentKey []expr.Expr // to select beside each parent
+	childKey  []expr.Expr // to select beside each related row; equal to its parent's
+	filtered  []expr.Expr // the columns of the related rows that have a parent's key
+}
+
+// A side is a table that a select reads.
+type side struct {
+	*schema.Table
+	node *expr.Table
+}
+
+func sidesOf(from expr.Source, catalog *schema.Catalog) []side {
+	switch from := from.(type) {
+	case *expr.Join:
+		return append(sidesOf(from.Left, catalog), sidesOf(from.Right, catalog)...)
+	case *expr.Table:
+		if catalog != nil && catalog.Has(from.Ref) {
+			return []side{{catalog.Resolve(from.Ref), from}}
+		}
+	}
+	return nil
+}
+
+func (s side) columns(list []*schema.Column) []expr.Expr {
+	columns := make([]expr.Expr, len(list))
+	for i, column := range list {
+		columns[i] = &expr.Column{Table: qualify.Source(s.node), Name: column.Name}
+	}
+	return columns
+}
+
+// A reference is a foreign key from one side to another.
+type reference struct {
+	from, to side
+	key      schema.ForeignKey
+}
+
+func references(from, to side) (list []reference) {
+	for _, key := range from.ForeignKeys {
+		if key.Table == to.Table {
+			list = append(list, reference{from, to, key})
+		}
+	}
+	return list
+}
+
+func (r reference) String() string {
+	var names []string
+	for _, column := range r.key.Columns {
+		names = append(names, column.Name)
+	}
+	return r.from.Name + "(" + strings.Join(names, ", ") + ")"
+}
+
+func (r reference) condition(to side) expr.Expr {
+	return &expr.Binary{Op: expr.Eq, Operands: []expr.Expr{rowOf(r.from.columns(r.key.Columns)), rowOf(to.columns(r.key.To))}}
+}
+
+// spelledAsReferred returns the referring columns, each text as the row that it
+// refers to spells it. A collation lets the two differ, and Go could not match them.
+func (r reference) spelledAsReferred() []expr.Expr {
+	key := r.from.columns(r.key.Columns)
+	referred := side{r.to.Table, &expr.Table{Ref: r.to.node.Ref, Alias: "referred row"}}
+	for i, column := range referred.columns(r.key.To) {
+		if r.key.To[i].Type.IsText() {
+			key[i] = &expr.Subquery{Select: &expr.Select{Columns: []expr.Result{{X: column}}, From: referred.node, Where: r.condition(referred)}}
+		}
+	}
+	return key
+}
+
+// link finds the foreign keys that lead from the tables of parent to the first table
+// of the related select.
+func (r route) link(parent job) (link, error) {
+	selected, catalog := parent.node.(*expr.Select), parent.env.Catalog
+	for _, j := range []job{parent, r.related.job()} {
+		if bad, ok := j.node.(*expr.Select).Where.(*expr.Bad); ok {
+			return link{}, bad.Err
+		}
+	}
+	parents, children := sidesOf(selected.From, catalog), sidesOf(r.related.node.From, catalog)
+	if parents == nil || children == nil {
+		return link{}, badRelation("both selects of a relation must read a table of one catalog")
+	}
+	l, next := link{related: r.related}, children[0]
+	if r.indirect {
+		through := sidesOf(r.through, catalog)
+		if len(through) != 1 {
+			return l, badRelation("Through takes one table")
+		}
+		next = through[0]
+	}
+
+	ref, forward, err := r.choose(parents, next)
+	if err != nil {
+		return l, err
+	}
+	own := ref.to.columns(ref.key.To)
+	l.parentKey, l.childKey, l.filtered = own, ref.spelledAsReferred(), ref.from.columns(ref.key.Columns)
+	if forward {
+		own, l.parentKey, l.childKey, l.filtered = l.filtered, l.childKey, own, own
+	}
+	if selected.Distinct && slices.ContainsFunc(own, func(key expr.Expr) bool { return !shows(selected, key.(*expr.Column)) }) {
+		return l, badRelation("a distinct select must have the key of its relation, %s, among its columns", ref)
+	}
+	if r.indirect && !slices.ContainsFunc(children, func(s side) bool { return qualify.Source(s.node) == qualify.Source(next.node) }) {
+		l.related, err = joinThrough(l.related, ref, children)
+	}
+	return l, err
+}
+
+// choose returns the one key between next and the first of parents that has any,
+// and whether it is the parent's.
+func (r route) choose(parents []side, next side) (ref reference, forward bool, err error) {
+	for _, parent := range parents {
+		var found []reference
+		if !r.plural && !r.indirect {
+			found = slices.DeleteFunc(references(parent, next), r.excludes)
+		}
+		if forward = len(found) > 0; !forward {
+			found = slices.DeleteFunc(references(next, parent), r.excludes)
+		}
+		if len(found) == 1 {
+			return found[0], forward, nil
+		}
+		if len(found) > 1 {
+			return ref, false, badRelation("the relation could go by any of %v; pick one with Via", found)
+		}
+	}
+	if r.via != nil {
+		return ref, false, badRelation("Via names no foreign key that leads from %s to %s", parents[0].Name, next.Name)
+	}
+	return ref, false, badRelation("no foreign key leads from %s to %s", parents[0].Name, next.Name)
+}
+
+// excludes reports whether Via asked for another key than ref.
+func (r route) excludes(ref reference) bool {
+	return r.via != nil && !slices.EqualFunc(r.via, ref.from.columns(ref.key.Columns), func(a, b expr.Expr) bool { return expr.Equal(a, b) })
+}
+
+// joinThrough joins to related the joining table, whose key to the parent is toParent.
+func joinThrough(related SelectStatement, toParent reference, children []side) (SelectStatement, error) {
+	found := slices.DeleteFunc(references(toParent.from, children[0]), func(ref reference) bool {
+		return slices.Equal(ref.key.Columns, toParent.key.Columns)
+	})
+	if len(found) != 1 {
+		return related, badRelation("%s has %d further keys to %s, not one; join it in the related select", toParent.from.Name, len(found), children[0].Name)
+	}
+	if len(related.node.Columns) == 0 {
+		for _, child := range children {
+			related.node.Columns = append(slices.Clip(related.node.Columns), expr.Result{X: &expr.AllColumns{Table: qualify.Source(child.node)}})
+		}
+	}
+	return related.Join(source{toParent.from.node}, found[0].condition(children[0])), nil
+}
+
+// shows reports whether column is among the result columns of s.
+func shows(s *expr.Select, column *expr.Column) bool {
+	return len(s.Columns) == 0 || slices.ContainsFunc(s.Columns, func(r expr.Result) bool {
+		return expr.Equal(r.X, column) || expr.Equal(r.X, &expr.AllColumns{Table: column.Table})
+	})
+}
+
+func badRelation(format string, args ...any) error {
+	err := expr.Errorf(expr.Pos{}, expr.ErrInvalid, format, args...)
+	err.Path = "relation"
+	return err
+}

@@ -1,0 +1,195 @@
+package builder
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"iter"
+	"slices"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/check"
+	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/mapping"
+)
+
+// ErrTooManyRows is the error of [One] and [ToOne] when there is more than one row.
+var ErrTooManyRows = errors.New("more than one row in result set")
+
+// All runs q and returns its rows, with their relations loaded. With no rows it
+// returns an empty slice. A T is one of:
+//
+//   - a struct, or a pointer to one. A column fills the field whose `db` tag is its
+//     name, or else whose own name is, but for letter case and underscores. A field
+//     that is itself a struct takes the columns of the source that it is named
+//     after, and as a pointer stays nil if they are all NULL;
+//   - a map from the columns' names, such as map[string]any;
+//   - any other type, for a select of one column.
+//
+// A column that has no place in T is an error. NULL needs a pointer or an
+// [sql.Null]. Every [time.Time] is in UTC, whatever the options of the driver and
+// the session. JSON is unmarshalled into any type but text and bytes.
+func All[T any](ctx context.Context, db DB, q SelectStatement, relations ...Relation[T]) ([]T, error) {
+	got, err := fetch(ctx, db, request{q: q}, relations)
+	return got.rows, err
+}
+
+// One is [All] for a select that has exactly one row. Otherwise its error is
+// [sql.ErrNoRows] or [ErrTooManyRows]. For the first of several, give q a limit of 1.
+func One[T any](ctx context.Context, db DB, q SelectStatement, relations ...Relation[T]) (row T, err error) {
+	got, err := fetch(ctx, db, request{q: q, one: true}, relations)
+	switch {
+	case err != nil:
+		return row, err
+	case len(got.rows) == 0:
+		return row, sql.ErrNoRows
+	}
+	return got.rows[0], nil
+}
+
+// Iter is [All], but yields each row as it arrives. It runs q anew for each loop,
+// and holds a connection until the loop ends. An error is the last that it yields.
+func Iter[T any](ctx context.Context, db DB, q SelectStatement) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		more := true
+		_, err := each(ctx, db, q.job(), 0, func(row T, _ []expr.Value) bool {
+			more = yield(row, nil)
+			return more
+		})
+		if err != nil && more {
+			var none T
+			yield(none, err)
+		}
+	}
+}
+
+// Count returns how many rows s has without its limit and offset. For a select
+// with groups, that is the number of groups.
+func (s SelectStatement) Count(ctx context.Context, db DB) (count int64, err error) {
+	j := s.job()
+	j.env.Reading.Count = true
+	_, err = each(ctx, db, j, 0, func(n int64, _ []expr.Value) bool {
+		count = n
+		return true
+	})
+	return count, err
+}
+
+// Query runs the statement and returns its rows as the driver gives them. The
+// caller must close them.
+func (s SelectStatement) Query(ctx context.Context, db DB) (*sql.Rows, error) {
+	j := s.job()
+	q, err := j.check(ctx, db)
+	if err != nil {
+		return nil, err
+	}
+	return j.query(ctx, db, q)
+}
+
+// ToSql checks the statement against the catalog of its tables, and returns its
+// SQL and the values to bind. It makes the statement a squirrel.Sqlizer.
+func (s SelectStatement) ToSql() (query string, args []any, err error) { //nolint:revive // squirrel's spelling
+	return s.job().toSQL()
+}
+
+func (s SelectStatement) job() job {
+	node := s.Tree()
+	return newJob(node, cmp.Or(s.catalog, catalogOf(node.From, node)), s.args)
+}
+
+// each runs j and calls f with each row until f returns false. The given number of
+// columns at the end are no part of a row, but keys; those of a page follow them.
+func each[T any](ctx context.Context, db DB, j job, keys int, f func(row T, keys []expr.Value) bool) (*ir.Query, error) {
+	j.env.Reading.InUTC = true
+	q, err := j.check(ctx, db)
+	if err != nil {
+		return nil, err
+	}
+	if q.Page != nil {
+		keys += q.Page.Keys
+	}
+	reader, err := mapping.NewReader[T](columnsOf(q.Select.Outputs[:len(q.Select.Outputs)-keys]), keys)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := j.query(ctx, db, q)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		row, keys, err := reader.Read(rows)
+		if err != nil || !f(row, keys) {
+			return q, err
+		}
+	}
+	return q, rows.Err()
+}
+
+func columnsOf(outputs []ir.Output) []mapping.Column {
+	columns := make([]mapping.Column, len(outputs))
+	for i, output := range outputs {
+		columns[i] = mapping.Column{Name: output.Name, Type: output.X.Type}
+		if source := output.X.Origin().Source; source != nil {
+			columns[i].Table, columns[i].Source = source.Table.Name, cmp.Or(source.Alias, source.Table.Name)
+		}
+	}
+	return columns
+}
+
+// A request asks for the rows of a select.
+type request struct {
+	q       SelectStatement
+	keys    []expr.Expr // to read beside each row
+	perKey  bool        // the limit and the offset apply to the rows of each key
+	one     bool
+	reading check.Reading
+}
+
+// fetched is the answer to a request.
+type fetched[T any] struct {
+	rows []T
+	keys [][]expr.Value // of each row: those asked for, then those of its relations, then those of the page
+	page *ir.Page       // if there is a next one, keys has that of its first row too
+}
+
+func fetch[T any](ctx context.Context, db DB, r request, relations []Relation[T]) (fetched[T], error) {
+	j, asked := r.q.job(), len(r.keys)
+	links := make([]link, len(relations))
+	for i, relation := range relations {
+		if links[i], j.err = relation.link(j); j.err != nil {
+			return fetched[T]{}, j.err
+		}
+		r.keys = slices.Concat(r.keys, links[i].parentKey)
+	}
+	keys := len(r.keys)
+	j.env.Reading = r.reading
+	if keys > 0 {
+		j.node, keys, j.err = withKeys(j.node.(*expr.Select), r.keys, asked, r.perKey)
+	}
+
+	got := fetched[T]{rows: []T{}}
+	q, err := each(ctx, db, j, keys, func(row T, keys []expr.Value) bool {
+		if got.rows = append(got.rows, row); len(keys) > 0 {
+			got.keys = append(got.keys, slices.Clone(keys))
+		}
+		return !r.one || len(got.rows) == 1
+	})
+	switch {
+	case err != nil:
+		return fetched[T]{}, err
+	case r.one && len(got.rows) > 1:
+		return fetched[T]{}, ErrTooManyRows
+	case q.Page != nil && len(got.rows) > q.Page.Size:
+		got.rows, got.page = got.rows[:q.Page.Size], q.Page
+	}
+	for i, relation := range relations {
+		start, end := asked, asked+len(links[i].parentKey)
+		if err := relation.load(ctx, db, links[i], got.rows, func(row int) []expr.Value { return got.keys[row][start:end] }); err != nil {
+			return fetched[T]{}, err
+		}
+		asked = end
+	}
+	return got, nil
+}

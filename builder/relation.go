@@ -1,0 +1,159 @@
+package builder
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/exprsql/exprsql/columns"
+	"github.com/exprsql/exprsql/expr"
+)
+
+// A Relation loads, into each row of type P, the rows that a foreign key ties to
+// it. It takes one more query, however many rows there are. To have the queries
+// see the same state of the database, run them in a transaction.
+type Relation[P any] struct {
+	route
+	load func(ctx context.Context, db DB, l link, parents []P, keyOf func(parent int) []expr.Value) error
+}
+
+// ToMany returns the relation to the rows of related that refer to a parent. They
+// go into the slice that field points to, in related's order, with their own
+// relations loaded. A limit or an offset of related applies to each parent's rows.
+//
+//	builder.ToMany(func(c *Customer) *[]shop.OrdersRow { return &c.Orders },
+//		builder.Select().From(o).OrderBy(o.PlacedAt.Desc()).Limit(3))
+func ToMany[P, C any](field func(*P) *[]C, related SelectStatement, nested ...Relation[C]) Relation[P] {
+	return relate(route{related: related, plural: true}, field == nil, nested, func(parent *P, rows []C) error {
+		if rows == nil {
+			rows = []C{}
+		}
+		*field(parent) = slices.Clip(rows)
+		return nil
+	})
+}
+
+// ToOne returns the relation to the row of related that a parent refers to or,
+// failing such a key, that refers to the parent. The pointer that field points to
+// is nil if there is none, and parents with the same row share it.
+func ToOne[P, C any](field func(*P) **C, related SelectStatement, nested ...Relation[C]) Relation[P] {
+	return relate(route{related: related}, field == nil, nested, func(parent *P, rows []C) error {
+		if len(rows) > 1 {
+			return fmt.Errorf("loading the one %T of a %T: %w", rows[0], *parent, ErrTooManyRows)
+		}
+		if len(rows) == 1 {
+			*field(parent) = &rows[0]
+		}
+		return nil
+	})
+}
+
+// Via picks the foreign key that has the given columns, where several could serve.
+// With Through it is that from the joining table to the parent.
+func (r Relation[P]) Via(key ...expr.Term) Relation[P] {
+	r.via = appendTrees(nil, key)
+	return r
+}
+
+// Through has the relation go by a joining table, which has foreign keys to both
+// sides. If the related select joins that table itself, it can read its columns.
+func (r Relation[P]) Through(table columns.Source) Relation[P] {
+	r.through, r.indirect = sourceOf(table), true
+	return r
+}
+
+func relate[P, C any](route route, noField bool, nested []Relation[C], store func(*P, []C) error) Relation[P] {
+	if noField {
+		route.related = route.related.fail("the field of a relation is nil")
+	}
+	nested = slices.Clone(nested)
+	return Relation[P]{route, func(ctx context.Context, db DB, l link, parents []P, keyOf func(int) []expr.Value) error {
+		found, wanted := map[string][]C{}, []expr.Expr(nil)
+		for i := range parents {
+			key := keyOf(i)
+			if _, seen := found[spellKey(key)]; !seen && !slices.Contains(key, expr.Value{}) {
+				found[spellKey(key)], wanted = nil, append(wanted, rowOfValues(key))
+			}
+		}
+		// The query is sent even if nothing is wanted, so that a mistake in it always shows.
+		related := l.related.Where(&expr.In{X: rowOf(l.filtered), List: wanted})
+		got, err := fetch(ctx, db, request{q: related, keys: l.childKey, perKey: true}, nested)
+		for i, row := range got.rows {
+			key := spellKey(got.keys[i][:len(l.childKey)])
+			found[key] = append(found[key], row)
+		}
+		for i := 0; i < len(parents) && err == nil; i++ {
+			err = store(&parents[i], found[spellKey(keyOf(i))])
+		}
+		return err
+	}}
+}
+
+func spellKey(key []expr.Value) string {
+	var b strings.Builder
+	for _, v := range key {
+		if v.Type() != expr.Null {
+			b.WriteString(strconv.Quote(v.String()))
+		}
+		b.WriteByte(',')
+	}
+	return b.String()
+}
+
+func rowOf(items []expr.Expr) expr.Expr {
+	if len(items) == 1 {
+		return items[0]
+	}
+	return &expr.Row{Items: items}
+}
+
+func rowOfValues(key []expr.Value) expr.Expr {
+	items := make([]expr.Expr, len(key))
+	for i, v := range key {
+		items[i] = &expr.Literal{Value: v}
+	}
+	return rowOf(items)
+}
+
+// withKeys returns s with keys as its last columns, and the number of columns that
+// it added. The first own keys tie a row of s to its parent: it is grouped by them
+// too and, if perKey, cut for each of their values.
+func withKeys(s *expr.Select, keys []expr.Expr, own int, perKey bool) (_ *expr.Select, added int, err error) {
+	s = new(*s)
+	if len(s.Columns) == 0 {
+		s.Columns = []expr.Result{{X: &expr.AllColumns{}}}
+	}
+	if len(s.Group) > 0 {
+		s.Group = slices.Concat(s.Group, keys[:own])
+	}
+	s.Columns = slices.Clip(s.Columns)
+	for i, key := range keys {
+		s.Columns = append(s.Columns, expr.Result{X: key, Alias: "related key " + strconv.Itoa(i+1)})
+	}
+	if !perKey || s.Limit == nil && s.Offset == nil {
+		return s, len(keys), nil
+	}
+	if s.Distinct {
+		return nil, 0, expr.Errorf(expr.Pos{}, expr.ErrUnsupported, "the rows of a relation cannot be both distinct and cut by a limit")
+	}
+
+	place := Alias[int64]("related place")
+	s.Columns = append(s.Columns, RowNumber(Window{expr.Over{Partition: keys[:own], Order: s.Order}}).As("related place").Result())
+	skipped := columns.Value[int64](0)
+	if s.Offset != nil {
+		skipped = columns.Typed[int64](s.Offset)
+	}
+	cut := Select().From(source{&expr.Derived{Select: s}}).Where(place.GtExpr(skipped)).OrderBy(place.Asc())
+	if s.Limit != nil {
+		cut = cut.Where(Sub(place, skipped).LeExpr(columns.Typed[int64](s.Limit)))
+	}
+	for _, count := range []expr.Expr{s.Limit, s.Offset} {
+		if n, ok := count.(*expr.Literal); ok && n.Value.Int() < 0 {
+			return s, len(keys) + 1, nil // for the checker to refuse
+		}
+	}
+	s.Order, s.Limit, s.Offset = nil, nil, nil
+	return cut.Tree(), len(keys) + 1, nil
+}

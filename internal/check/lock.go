@@ -1,0 +1,32 @@
+package check
+
+import (
+	"slices"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/ir"
+)
+
+// lock checks the lock of e, if it has one.
+func (c *checker) lock(s *ir.Select, e *expr.Select) *ir.Lock {
+	if e.Lock == nil || c.err != nil {
+		return nil
+	}
+	if e.Lock.Wait > expr.SkipLocked {
+		c.failf(e.Pos, expr.ErrInvalid, "unknown way to wait for a lock %d", e.Lock.Wait)
+	}
+	lock, sources := &ir.Lock{Pos: e.Pos, Share: e.Lock.Share, Wait: e.Lock.Wait}, slices.Collect(s.From.Leaves())
+	for _, ref := range e.Lock.Of {
+		source := c.qualifier(&expr.Column{Pos: e.Pos, Table: ref})
+		if source == nil || source.Table == nil || !slices.Contains(sources, source) {
+			c.failf(e.Pos, expr.ErrInvalid, "%.80q is not a table that this select reads", ref)
+		}
+		if !slices.Contains(lock.Of, source) {
+			lock.Of = append(lock.Of, source)
+		}
+	}
+	if !slices.ContainsFunc(sources, func(source *ir.Source) bool { return source.Table != nil }) {
+		c.failf(e.Pos, expr.ErrInvalid, "a lock reaches only the tables that its select reads itself; put it on the inner select")
+	}
+	return lock
+}

@@ -1,0 +1,153 @@
+package check
+
+import (
+	"fmt"
+	"hash/crc32"
+	"math"
+	"slices"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/cursor"
+	"github.com/exprsql/exprsql/internal/ir"
+)
+
+// page makes s a select of the rows after a cursor. It completes the order so
+// that it leaves no ties, and adds the keys of the order as outputs.
+func (c *checker) page(s *ir.Select, pos expr.Pos, after string) {
+	windowed := slices.ContainsFunc(s.Outputs, func(o ir.Output) bool { return o.X.Windowed }) ||
+		slices.ContainsFunc(s.Order, func(t ir.Term) bool { return t.X.Windowed })
+	switch {
+	case s.Limit == nil || s.Empty() || s.Limit.Value.Int() >= math.MaxInt32 || s.Offset != nil:
+		c.failf(pos, expr.ErrInvalid, "a page needs a limit from 1, which is its size, and no offset")
+		return
+	case windowed || s.Rollup:
+		c.failf(pos, expr.ErrUnsupported, `a page would change what a window or a rollup sees; compute that in a select in "from"`)
+		return
+	}
+	c.scope.clause = inOrder
+	page := &ir.Page{Size: int(s.Limit.Value.Int())}
+	c.query.Page, s.Limit = page, c.literal(pos, expr.IntValue(int64(page.Size)+1))
+	if s.Distinct && slices.ContainsFunc(s.Order, func(t ir.Term) bool { return indexOf(s.Outputs, t.X) < 0 }) {
+		c.failf(pos, expr.ErrInvalid, "a distinct select can be paged only by its result columns")
+	}
+	page.Loose = c.breakTies(s, pos)
+
+	order := crc32.NewIEEE()
+	for i, term := range s.Order {
+		key := c.pageKey(term.X)
+		s.Order[i].X = key
+		fmt.Fprintln(order, key.Kind, key.Type, key.Name, term.Desc, nameOf(term.X))
+		if key.Type >= expr.Date { // as text it depends on no option of the driver
+			key = c.castTo(expr.Text, key)
+		}
+		s.Outputs = append(s.Outputs, ir.Output{X: key, Name: positional(len(s.Outputs))})
+	}
+	page.Keys, page.Order = len(s.Order), order.Sum32()
+	if after != "" && c.err == nil {
+		c.seek(s, pos, after)
+	}
+}
+
+func nameOf(x *ir.Node) string {
+	if origin := x.Origin(); origin.Column != nil {
+		return origin.Source.Table.Name + "." + origin.Column.Name
+	}
+	return ""
+}
+
+// breakTies adds keys to the order of s until it tells all its rows apart, and
+// reports whether rows that are the same in every column can remain.
+func (c *checker) breakTies(s *ir.Select, pos expr.Pos) (loose bool) {
+	desc := len(s.Order) > 0 && s.Order[len(s.Order)-1].Desc // so that one index can serve
+	add := func(x *ir.Node) {
+		if !x.Constant() && !slices.ContainsFunc(s.Order, func(t ir.Term) bool { return ir.Equal(t.X, x) }) {
+			s.Order = append(s.Order, ir.Term{X: x, Desc: desc})
+		}
+	}
+	switch {
+	case s.Distinct:
+		for _, output := range s.Outputs {
+			add(output.X)
+		}
+	case s.Grouped:
+		for _, key := range s.Group {
+			add(key.X)
+		}
+	default:
+		for source := range s.From.Leaves() {
+			keys, key := keysOf(source), source.Columns
+			if len(keys) > 0 {
+				key = keys[0]
+			}
+			for _, column := range key {
+				x := c.field(pos, ir.Field{Source: source, Column: column})
+				if len(keys) == 0 && !x.Type.IsNumber() && x.Type < expr.Date {
+					x = c.apply(expr.Uint, "CRC32", x) // short, and unlike a collation it tells "a" from "A"
+				}
+				add(x)
+			}
+			loose = loose || len(keys) == 0
+		}
+	}
+	return loose
+}
+
+// pageKey returns a form of x that compares as it sorts, and that a result shows
+// with every digit.
+func (c *checker) pageKey(x *ir.Node) *ir.Node {
+	switch {
+	case x.Volatile || x.Type == expr.JSON || x.Type == expr.Unknown:
+		return c.failf(x.Pos, expr.ErrUnsupported, "pages cannot be sorted by a random value, JSON or raw SQL, unless it is cast")
+	case x.Kind == ir.Column && (isNumbered(x.Column) || isBits(x.Column)):
+		return c.castTo(expr.Uint, x)
+	case x.Type == expr.Float && (x.Kind != ir.Column || x.Column.SQLType != "double"),
+		x.Type == expr.Decimal && x.Kind != ir.Column:
+		return c.castTo(x.Type, x)
+	}
+	return x
+}
+
+// seek keeps the rows of s that come after a cursor.
+func (c *checker) seek(s *ir.Select, pos expr.Pos, after string) {
+	place, ok := cursor.Parse(after)
+	if !ok || place.Order != c.query.Page.Order || len(place.Keys) != len(s.Order) {
+		c.failf(pos, expr.ErrArgument, "the cursor is damaged, or is from a query with another order")
+		return
+	}
+	rest := c.literal(pos, expr.BoolValue(place.Seen > 0)) // whether a row at the very place is wanted
+	if place.Seen > 0 {
+		s.Offset = c.literal(pos, expr.IntValue(place.Seen))
+	}
+	for i, term := range slices.Backward(s.Order) {
+		same, later := c.fromPlace(s, term, c.literal(pos, place.Keys[i]))
+		if place.Seen == 0 && i == len(s.Order)-1 {
+			rest = later
+		} else {
+			rest = c.infix(pos, expr.Or, later, c.and(same, rest))
+		}
+	}
+	if rest.Aggregates != 0 {
+		s.Having = c.and(s.Having, rest)
+	} else {
+		s.Where = c.and(s.Where, rest)
+	}
+}
+
+// fromPlace returns the tests for a key being the same as v, and for it sorting
+// after v. NULL is less than any value.
+func (c *checker) fromPlace(s *ir.Select, key ir.Term, v *ir.Node) (same, later *ir.Node) {
+	x, pos := key.X, v.Pos
+	switch {
+	case v.Type == expr.Null && key.Desc:
+		return c.isNull(x), c.never(pos)
+	case v.Type == expr.Null:
+		return c.isNull(x), c.not(c.isNull(x))
+	case !key.Desc:
+		later = c.compare(pos, expr.Gt, x, v)
+	case x.Kind == ir.Column && x.Source == s.From && !x.Column.Nullable:
+		later = c.compare(pos, expr.Lt, x, v)
+	default:
+		later = c.infix(pos, expr.Or, c.compare(pos, expr.Lt, x, v), c.isNull(x))
+	}
+	return c.compare(pos, expr.Eq, x, v), later
+}

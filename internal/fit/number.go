@@ -1,0 +1,143 @@
+package fit
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/exprsql/exprsql/expr"
+)
+
+var (
+	errNotNumber = errors.New("it takes a number")
+	errNotWhole  = errors.New("it takes a whole number")
+)
+
+func boolean(v expr.Value) (expr.Value, error) {
+	if v.Type() == expr.Bool {
+		return v, nil
+	}
+	if t := v.Type(); t == expr.Int || t == expr.Text {
+		switch strings.ToLower(strings.TrimSpace(v.String())) {
+		case "1", "t", "true":
+			return expr.BoolValue(true), nil
+		case "0", "f", "false":
+			return expr.BoolValue(false), nil
+		}
+	}
+	return v, errors.New("it takes true or false")
+}
+
+// number returns a number, or the one that a text spells.
+func number(v expr.Value) (expr.Value, error) {
+	switch t := v.Type(); {
+	case t == expr.Text:
+		if n, err := expr.ParseNumber(strings.TrimSpace(v.String())); err == nil {
+			return n, nil
+		}
+	case t == expr.Instant:
+		return expr.IntValue(v.Int()), nil
+	case expr.Int <= t && t <= expr.Float:
+		return v, nil
+	}
+	return v, errNotNumber
+}
+
+// exact returns a number without an exponent and without zeros after its last
+// digit. A float is the decimal that it prints as.
+func exact(v expr.Value) (expr.Value, error) {
+	v, err := number(v)
+	if err != nil || v.Type() < expr.Decimal {
+		return v, err
+	}
+	if v, err = expr.ParseNumber(decimal.RequireFromString(v.String()).String()); err != nil {
+		return v, errors.New("it has no room for so many digits")
+	}
+	return v, nil
+}
+
+func whole(v expr.Value) (expr.Value, error) {
+	v, err := exact(v)
+	if errors.Is(err, errNotNumber) || v.Type() == expr.Decimal && strings.Contains(v.String(), ".") {
+		return v, errNotWhole
+	}
+	return v, err
+}
+
+var integerBits = map[string]int{"tinyint": 8, "bool": 8, "boolean": 8, "smallint": 16, "mediumint": 24, "int": 32, "integer": 32, "bigint": 64}
+
+func integer(t sqlType) Rule {
+	bits := integerBits[t.name]
+	if t.name == "bit" {
+		bits, t.unsigned = t.size(0, 1), true
+	}
+	least, most := int64(0), uint64(math.MaxUint64)>>max(64-bits, 0)
+	if t.name == "year" {
+		least, most = 1901, 2155
+	} else if !t.unsigned {
+		most >>= 1
+		least = -int64(most) - 1
+	}
+	outOfRange := fmt.Errorf("it takes whole numbers from %d to %d", least, most)
+	return func(v expr.Value) (expr.Value, error) {
+		if v.Type() == expr.Bool && bits > 0 && bits <= 8 && t.size(0, 0) == 1 {
+			return v, nil
+		}
+		v, err := whole(v)
+		switch t := v.Type(); {
+		case err != nil:
+			return v, err
+		case t == expr.Int && (v.Int() == 0 || v.Int() >= least && (v.Int() < 0 || v.Uint() <= most)), t == expr.Uint && v.Uint() <= most:
+			return v, nil
+		}
+		return v, outOfRange
+	}
+}
+
+func fixedPoint(t sqlType) Rule {
+	precision, scale := t.size(0, 10), t.size(1, 0)
+	return func(v expr.Value) (expr.Value, error) {
+		fits := func() bool {
+			before, after, _ := strings.Cut(strings.TrimLeft(v.String(), "-0"), ".")
+			return len(before) <= precision-scale && len(strings.TrimRight(after, "0")) <= scale
+		}
+		var err error
+		if v.Type() != expr.Decimal {
+			v, err = exact(v)
+		}
+		switch {
+		case err != nil:
+			return v, err
+		case t.unsigned && strings.HasPrefix(v.String(), "-"):
+			return v, errors.New("it takes no negative number")
+		case !fits():
+			return v, fmt.Errorf("it has %d digits before the point and %d after it", precision-scale, scale)
+		}
+		return v, nil
+	}
+}
+
+func float(t sqlType) Rule {
+	bits := 64
+	if t.name == "float" {
+		bits = 32
+	}
+	return func(v expr.Value) (expr.Value, error) {
+		v, err := number(v)
+		if err != nil || v.Type() == expr.Float && bits == 64 && !t.unsigned {
+			return v, err
+		}
+		f, err := strconv.ParseFloat(v.String(), bits)
+		switch {
+		case err != nil:
+			return v, fmt.Errorf("it is too large for a float of %d bits", bits)
+		case f < 0 && t.unsigned:
+			return v, errors.New("it takes no negative number")
+		}
+		return expr.ValueOf(f)
+	}
+}

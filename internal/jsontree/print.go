@@ -1,0 +1,32 @@
+package jsontree
+
+// Key returns the key that v, a member of an object, has there, as it is written.
+func (v Value) Key() string { return Value{v.doc, v.index - 1}.Text() }
+
+// AppendJSON appends v as standard JSON, with its keys and numbers as they are written.
+func (v Value) AppendJSON(buf []byte) []byte {
+	separate := func() {
+		if last := buf[len(buf)-1]; last != '[' && last != '{' {
+			buf = append(buf, ',')
+		}
+	}
+	switch v.Kind() {
+	case String:
+		return AppendString(buf, v.Text())
+	case Array:
+		buf = append(buf, '[')
+		for _, item := range v.Items() {
+			separate()
+			buf = item.AppendJSON(buf)
+		}
+		return append(buf, ']')
+	case Object:
+		buf = append(buf, '{')
+		for _, member := range v.Members() {
+			separate()
+			buf = member.AppendJSON(append(AppendString(buf, member.Key()), ':'))
+		}
+		return append(buf, '}')
+	}
+	return append(buf, v.Text()...)
+}

@@ -1,0 +1,98 @@
+package mapping
+
+import (
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"reflect"
+	"time"
+
+	"github.com/exprsql/exprsql/expr"
+)
+
+var errNull = errors.New("it is NULL, which takes a pointer or an sql.Null")
+
+// destination returns what has rows.Scan fill target from a column. That is a
+// pointer to target, wherever database/sql converts the value rightly by itself.
+func destination(target reflect.Value, checked expr.Type, server *sql.ColumnType) any {
+	t := pointee(target.Type())
+	scans, isBytes := reflect.PointerTo(t).Implements(scannerType), t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8
+	switch {
+	case target.Type() == timeType:
+		return timeScanner{target.Addr().Interface().(*time.Time), checked}
+	case t == timeType, scans && (checked.HasDate() || t.Kind() == reflect.Struct && t.NumField() > 0 && t.Field(0).Type == timeType):
+		return converter{target, func(src any) (any, error) { return timeOf(src, checked) }}
+	case isBytes && !scans:
+		return converter{target, func(src any) (any, error) { return []byte(textOf(src)), nil }}
+	case t.Kind() == reflect.Interface, server.DatabaseTypeName() == "BIT":
+		return converter{target, naturalOf(checked, server)}
+	case scans, t.Kind() == reflect.String:
+	case checked == expr.JSON:
+		return converter{target, func(src any) (any, error) {
+			v := reflect.New(t)
+			err := json.Unmarshal([]byte(textOf(src)), v.Interface())
+			return v.Elem().Interface(), err
+		}}
+	case t.Kind() == reflect.Bool && t != reflect.TypeFor[bool]():
+		return converter{target, naturalOf(expr.Bool, server)}
+	}
+	return target.Addr().Interface()
+}
+
+type timeScanner struct {
+	target  *time.Time
+	checked expr.Type
+}
+
+func (s timeScanner) Scan(src any) (err error) {
+	if src == nil {
+		return errNull
+	}
+	*s.target, err = timeOf(src, s.checked)
+	return err
+}
+
+// A converter stores what convert makes of a value.
+type converter struct {
+	target  reflect.Value
+	convert natural
+}
+
+func (c converter) Scan(src any) (err error) {
+	target := c.target
+	if src != nil {
+		if src, err = c.convert(src); err != nil {
+			return err
+		}
+		if target.Kind() == reflect.Pointer {
+			target.Set(reflect.New(target.Type().Elem()))
+			target = target.Elem()
+		}
+	}
+	if scanner, ok := reflect.TypeAssert[sql.Scanner](target.Addr()); ok {
+		return scanner.Scan(src)
+	}
+	return store(target, reflect.ValueOf(src))
+}
+
+// store sets target, which is zero, to v. The zero Value is NULL.
+func store(target, v reflect.Value) error {
+	kind := target.Kind()
+	switch {
+	case !v.IsValid() && (kind == reflect.Pointer || kind == reflect.Slice || kind == reflect.Map || kind == reflect.Interface):
+	case !v.IsValid():
+		return errNull
+	case v.Type().AssignableTo(target.Type()), v.Kind() == kind && v.CanConvert(target.Type()):
+		target.Set(v.Convert(target.Type()))
+	case v.CanUint() && kind == reflect.Bool && v.Uint() <= 1:
+		target.SetBool(v.Uint() == 1)
+	case v.CanUint() && target.CanUint() && !target.OverflowUint(v.Uint()):
+		target.SetUint(v.Uint())
+	case v.CanUint() && target.CanInt() && int64(v.Uint()) >= 0 && !target.OverflowInt(int64(v.Uint())):
+		target.SetInt(int64(v.Uint()))
+	default:
+		return fmt.Errorf("a %s cannot hold %v", target.Type(), v)
+	}
+	return nil
+}

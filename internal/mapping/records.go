@@ -1,0 +1,127 @@
+package mapping
+
+import (
+	"database/sql/driver"
+	"encoding/json"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/check"
+	"github.com/exprsql/exprsql/internal/suggest"
+	"github.com/exprsql/exprsql/schema"
+)
+
+// A source is a field of a struct that gives a column its value.
+type source struct {
+	index    []int
+	column   *expr.Column
+	value    func(reflect.Value) (expr.Value, error)
+	omitZero bool
+}
+
+// Records returns what rows, which are structs or pointers to them, hold for
+// table. It passes over the columns that cannot be written, and over a zero for
+// an automatic id. Its error is an [*expr.Error].
+func Records[T any](table *schema.Table, rows []T) ([]expr.Record, error) {
+	sources, err := sourcesOf(pointee(reflect.TypeFor[T]()), table)
+	if err != nil {
+		return nil, err
+	}
+	records := make([]expr.Record, len(rows))
+	fields, literals := make([]expr.Assignment, 0, len(rows)*len(sources)), make([]expr.Literal, len(rows)*len(sources))
+	for i := range rows {
+		row, start := reflect.Indirect(reflect.ValueOf(&rows[i]).Elem()), len(fields)
+		if !row.IsValid() {
+			return nil, &expr.Error{Path: fmt.Sprintf("records[%d]", i), Message: "the record is nil", Err: expr.ErrInvalid}
+		}
+		for _, s := range sources {
+			v, absent := row.FieldByIndexErr(s.index) // in an embedded struct that is nil
+			if absent != nil || s.omitZero && v.IsZero() {
+				continue
+			}
+			literal := &literals[len(fields)]
+			if literal.Value, err = s.value(v); err != nil {
+				return nil, &expr.Error{Path: fmt.Sprintf("records[%d].%s", i, s.column.Name), Message: err.Error(), Err: fmt.Errorf("%w: %w", expr.ErrInvalid, err)}
+			}
+			fields = append(fields, expr.Assignment{Column: s.column, Value: literal})
+		}
+		records[i].Fields = slices.Clip(fields[start:])
+	}
+	return records, nil
+}
+
+func sourcesOf(t reflect.Type, table *schema.Table) ([]source, error) {
+	if !hasFields(t) {
+		return nil, invalid("a record is a struct, a pointer to one or a builder.Record; not a %s", t)
+	}
+	var sources []source
+	taken := map[*schema.Column]field{}
+	byDepth := slices.SortedStableFunc(slices.Values(fieldsOf(t)), func(a, b field) int { return len(a.index) - len(b.index) })
+	for _, f := range byDepth {
+		if f.part != (label{}) && !f.part.is(table.Name) {
+			continue
+		}
+		column := columnFor(f.label, table)
+		switch other, twice := taken[column]; {
+		case column == nil:
+			return nil, suggest.Unknown(expr.Pos{}, f.path, table.ColumnNames(), "the field %s of %s has no column in %s; to leave it out, tag it `db:\"-\"`", t, table.Name)
+		case twice && len(other.index) == len(f.index):
+			return nil, invalid("both %s and %s of %s are for the column %q", other.path, f.path, t, column.Name)
+		case !twice && check.Writable(column):
+			omitZero := column.AutoIncrement || column.Attribute && column.Def != ""
+			sources, taken[column] = append(sources, source{f.index, &expr.Column{Name: column.Name}, valuer(f.typ, column), omitZero}), f
+		}
+	}
+	return sources, nil
+}
+
+func columnFor(l label, table *schema.Table) *schema.Column {
+	if column := table.Column(l.name); column != nil || l.tagged {
+		return column
+	}
+	if i := slices.IndexFunc(table.Columns, func(c *schema.Column) bool { return l.is(c.Name) }); i >= 0 {
+		return table.Columns[i]
+	}
+	return nil
+}
+
+var valuerType = reflect.TypeFor[driver.Valuer]()
+
+// valuer returns what converts a field of type t for column.
+func valuer(t reflect.Type, column *schema.Column) func(reflect.Value) (expr.Value, error) {
+	general := func(v reflect.Value) (expr.Value, error) { return expr.ValueOf(v.Addr().Interface()) }
+	values, inner := reflect.PointerTo(pointee(t)).Implements(valuerType), pointee(t)
+	isText := inner.Kind() == reflect.String || inner.Kind() == reflect.Slice && inner.Elem().Kind() == reflect.Uint8
+	switch zero := reflect.Zero(t); {
+	case column.Type == expr.JSON && (values || isText):
+		return func(v reflect.Value) (expr.Value, error) {
+			text, err := general(v)
+			if text.Type() != expr.Null {
+				text = expr.JSONValue(text.String())
+			}
+			return text, err
+		}
+	case column.Type == expr.JSON:
+		return marshalled
+	case values:
+		return general
+	case t.Kind() == reflect.String && t != reflect.TypeFor[json.Number]():
+		return func(v reflect.Value) (expr.Value, error) { return expr.TextValue(v.String()), nil }
+	case zero.CanInt():
+		return func(v reflect.Value) (expr.Value, error) { return expr.IntValue(v.Int()), nil }
+	case t.Kind() == reflect.Slice && isText && !column.Nullable:
+		return func(v reflect.Value) (expr.Value, error) { return expr.BytesValue(v.Bytes()), nil }
+	}
+	return general
+}
+
+// marshalled returns v as JSON, or NULL if it is nil.
+func marshalled(v reflect.Value) (expr.Value, error) {
+	text, err := json.Marshal(v.Addr().Interface())
+	if err != nil || string(text) == "null" {
+		return expr.Value{}, err
+	}
+	return expr.JSONValue(string(text)), nil
+}

@@ -1,0 +1,101 @@
+package render
+
+import (
+	"slices"
+
+	"github.com/Masterminds/squirrel"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/schema"
+)
+
+// Insert renders one INSERT.
+func Insert(insert *ir.Insert, needs ir.Needs, server Server) (Statement, error) {
+	return statement(needs, server, func(r *renderer) { r.insert(insert) })
+}
+
+func (r *renderer) insert(insert *ir.Insert) {
+	table := r.capture(func() {
+		r.name(insert.Target.Table.SQLName)
+		r.write(" (")
+		for i, column := range insert.Columns {
+			r.separate(i, ", ")
+			r.name(column.SQLName)
+		}
+		for i, a := range insert.Fixed {
+			r.separate(len(insert.Columns)+i, ", ")
+			r.name(a.Column.SQLName)
+		}
+		r.write(")")
+	})
+	b := squirrel.Insert(table).Options(r.takeHint()...)
+	if insert.Select == nil {
+		// Squirrel puts the outermost brackets around the records.
+		b = b.Values(squirrel.Expr(r.capture(func() { r.records(insert) })))
+	} else {
+		// Squirrel takes only a select of its own making, which starts with its keyword.
+		b = b.Select(squirrel.Select(r.capture(func() { r.insertedRows(insert) })[len("SELECT "):]))
+	}
+	if len(insert.Set) > 0 {
+		set, ok := inReadingOrder(insert.Set)
+		if !ok {
+			r.fail(expr.Pos{}, expr.ErrUnsupported, "the update of a duplicate cannot give two columns values that read each other")
+		}
+		b = b.Suffix("ON DUPLICATE KEY UPDATE " + r.capture(func() {
+			for i, a := range set {
+				r.separate(i, ", ")
+				r.column(a.Source, a.Column)
+				r.write(" = ")
+				r.cell(a.Cell, a.Column)
+			}
+		}))
+	}
+	r.laidOut(b)
+}
+
+func (r *renderer) records(insert *ir.Insert) {
+	r.args = append(make([]any, 0, len(insert.Records)*(len(insert.Columns)+len(insert.Fixed))), r.args...)
+	for i, record := range insert.Records {
+		r.separate(i, "), (")
+		for j, cell := range record.Cells {
+			r.separate(j, ", ")
+			r.cell(cell, insert.Columns[j])
+		}
+		for j, a := range insert.Fixed {
+			r.separate(len(record.Cells)+j, ", ")
+			r.cell(a.Cell, a.Column)
+		}
+	}
+}
+
+// insertedRows writes the select of insert, starting with SELECT.
+func (r *renderer) insertedRows(insert *ir.Insert) {
+	s := new(*insert.Select)
+	if len(s.With) > 0 || isPlainUnion(s) || s.Distinct || len(insert.Set) > 0 {
+		if s.Limit == nil && len(s.Order) > 0 {
+			s.Limit = everyRow // or the order would be dropped
+		}
+		s = columnsOf(s, len(s.Outputs), expr.Pos{}) // which also ends its FROM, so that ON starts no join's condition
+	}
+	for _, a := range insert.Fixed {
+		s.Outputs = append(slices.Clip(s.Outputs), ir.Output{X: a.Node(a.Column)})
+	}
+	r.selectStmt(s, nil)
+}
+
+// cell writes what a column is given. The column gives a placeholder its type.
+func (r *renderer) cell(cell ir.Cell, column *schema.Column) {
+	switch {
+	case cell.X != nil:
+		r.expr(cell.X)
+	case cell.Value.Type() != expr.Instant:
+		r.write("?")
+		r.args = append(r.args, DriverValue(cell.Value))
+	case column.Type == expr.Timestamp:
+		r.expr(cell.Node(column))
+	default:
+		r.write("?")
+		r.args = append(r.args, cell.Value.Time().Format(dateTimeLayout))
+	}
+}

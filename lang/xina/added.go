@@ -1,0 +1,114 @@
+package xina
+
+import (
+	"strconv"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/jsontree"
+)
+
+// This file reads the forms that exprsql adds for what SQL has and XINA lacks.
+
+var (
+	castTypes = func() map[string]expr.Type {
+		types := map[string]expr.Type{}
+		for t := expr.Bool; t <= expr.DateTime; t++ {
+			if t < expr.LocalDateTime || t > expr.LocalTime {
+				types[t.String()] = t
+			}
+		}
+		return types
+	}()
+	matchModes = map[string]expr.MatchMode{"natural": expr.NaturalLanguage, "boolean": expr.BooleanMode, "expansion": expr.QueryExpansion}
+	frameKinds = map[string]bool{"rows": false, "range": true}
+	lockKinds  = map[string]bool{"update": false, "share": true}
+	lockWaits  = map[string]expr.LockWait{"wait": expr.Wait, "nowait": expr.NoWait, "skip_locked": expr.SkipLocked}
+	hintKinds  = map[string]expr.HintKind{"use": expr.UseIndex, "force": expr.ForceIndex, "ignore": expr.IgnoreIndex}
+)
+
+// added reads the object v, whose type is none of XINA's.
+func (p *parser) added(typ string, v value) expr.Expr {
+	switch pos := v.Pos(); typ {
+	case "all_columns":
+		if v.Get("table").IsNil() && v.Get("database").IsNil() {
+			return &expr.AllColumns{Pos: pos}
+		}
+		return &expr.AllColumns{Pos: pos, Table: p.tableRef(v)}
+	case "cast":
+		return &expr.Cast{
+			Pos: pos, X: p.member(v, "e"), To: choose(p, v, "to", castTypes),
+			Precision: int(p.integer(v.Get("precision"))), Scale: int(p.integer(v.Get("scale"))),
+		}
+	case "default":
+		return &expr.Default{Pos: pos}
+	case "inserted":
+		return &expr.Inserted{Pos: pos, Name: p.name(p.need(v, "column"))}
+	case "match":
+		return &expr.Match{
+			Pos: pos, Columns: p.list(p.need(v, "columns")), Text: p.member(v, "against"),
+			Mode: chooseOr(p, v, "mode", matchModes, expr.NaturalLanguage),
+		}
+	case "over":
+		return &expr.Over{
+			Pos: pos, X: p.member(v, "e"), Partition: each(p, v.Get("partition"), p.expr),
+			Order: each(p, v.Get("order"), p.order), Frame: p.frame(v.Get("frame")),
+		}
+	default:
+		return &expr.Row{Pos: pos, Items: p.list(p.need(v, "items"))}
+	}
+}
+
+// integer reads a whole number that may be absent, and is 0 then.
+func (p *parser) integer(v value) int64 {
+	n, err := strconv.ParseInt(v.Text(), 10, 64)
+	if err != nil && !v.IsNil() {
+		p.failf(v, "want a whole number")
+	}
+	return n
+}
+
+func (p *parser) frame(v value) *expr.Frame {
+	if v.IsNil() || !p.check(v.Only("a frame", "type", "start", "end")) {
+		return nil
+	}
+	return &expr.Frame{Range: choose(p, v, "type", frameKinds), Start: p.bound(p.need(v, "start")), End: p.bound(p.need(v, "end"))}
+}
+
+func (p *parser) bound(v value) expr.Bound {
+	switch {
+	case v.Kind() == jsontree.Number:
+		return expr.Bound{Offset: p.integer(v)}
+	case v.Kind() == jsontree.Object:
+		p.check(v.Only("an end of a frame", "offset", "unit"))
+		return expr.Bound{Offset: p.integer(p.need(v, "offset")), Unit: p.name(p.need(v, "unit"))}
+	case jsontree.Fold(v.Text()) != "unbounded":
+		p.failf(v, `an end of a frame is a number, "unbounded", or an object with "offset" and "unit"`)
+	}
+	return expr.Bound{Unbounded: true}
+}
+
+func (p *parser) cte(v value) *expr.CTE {
+	p.check(v.Only("a CTE", "name", "select", "step", "distinct"))
+	cte := &expr.CTE{Pos: v.Pos(), Name: p.name(p.need(v, "name")), Select: p.selectObject(p.need(v, "select")), Distinct: p.flag(v.Get("distinct"))}
+	if step := v.Get("step"); !step.IsNil() {
+		cte.Step = p.selectObject(step)
+	}
+	return cte
+}
+
+func (p *parser) lock(v value) *expr.Lock {
+	p.check(v.Only("a lock", "type", "wait", "of"))
+	of := each(p, v.Get("of"), func(source value) expr.TableRef {
+		if source.Kind() == jsontree.Object {
+			p.check(source.Only("a source to lock", "database", "table"))
+			return p.tableRef(source)
+		}
+		return expr.TableRef{Name: p.name(source)}
+	})
+	return &expr.Lock{Share: choose(p, v, "type", lockKinds), Wait: chooseOr(p, v, "wait", lockWaits, expr.Wait), Of: of}
+}
+
+func (p *parser) hint(v value) expr.IndexHint {
+	p.check(v.Only("an index hint", "type", "indexes"))
+	return expr.IndexHint{Kind: choose(p, v, "type", hintKinds), Indexes: each(p, v.Get("indexes"), p.name)}
+}

@@ -1,0 +1,95 @@
+package xina
+
+import (
+	"strings"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/jsontree"
+)
+
+func (p *parser) record(v value) expr.Record {
+	p.check(v.Want(jsontree.Object))
+	record := expr.Record{Pos: v.Pos(), Fields: make([]expr.Assignment, 0, v.Len())}
+	for key, member := range v.Members() {
+		if key == "expressions" {
+			record.Fields = p.fields(record.Fields, member, p.expr)
+		} else {
+			record.Fields = append(record.Fields, field(member, p.data))
+		}
+	}
+	return record
+}
+
+// fields appends the members of an object, which may be absent or null.
+func (p *parser) fields(list []expr.Assignment, object value, read func(value) expr.Expr) []expr.Assignment {
+	if object.IsNil() || !p.check(object.Want(jsontree.Object)) {
+		return list
+	}
+	for _, member := range object.Members() {
+		list = append(list, field(member, read))
+	}
+	return list
+}
+
+func field(member value, read func(value) expr.Expr) expr.Assignment {
+	name := strings.Join(strings.Fields(member.Key()), " ")
+	return expr.Assignment{Column: &expr.Column{Pos: member.Pos(), Name: name}, Value: read(member)}
+}
+
+// data reads a plain value, in which an array or an object is just JSON.
+func (p *parser) data(v value) expr.Expr {
+	if v.Kind() >= jsontree.Array {
+		return literal(v, expr.JSONValue(string(v.AppendJSON(nil))))
+	}
+	return p.expr(v)
+}
+
+// rows reads which rows the action v changes.
+func (p *parser) rows(v value) expr.Rows {
+	rows := expr.Rows{With: each(p, v.Get("with"), p.cte), From: p.target(v), Order: each(p, v.Get("order"), p.order)}
+	if limit := v.Get("limit"); !limit.IsNil() {
+		rows.Limit = p.expr(limit)
+	}
+	spec := p.need(v, "records")
+	var conditions []expr.Expr
+	p.specify(&rows, &conditions, spec)
+	if len(conditions) > 0 {
+		rows.Where = p.fold(spec, expr.Or, conditions)
+	} else if !rows.All && rows.IDs == nil && rows.Keys == nil {
+		rows.Where = literal(spec, expr.BoolValue(false))
+	}
+	return rows
+}
+
+var recordSpecifiers = map[string]string{"id": "id", "key": "key", "where": "where", "array": "array", "all": "type"}
+
+// specify adds the records that v specifies.
+func (p *parser) specify(rows *expr.Rows, conditions *[]expr.Expr, v value) {
+	switch {
+	case p.err != nil:
+	case v.Kind() == jsontree.Number, isParam(v):
+		rows.IDs = append(rows.IDs, p.expr(v))
+	case v.Kind() == jsontree.Array:
+		for _, item := range v.Items() {
+			p.specify(rows, conditions, item)
+		}
+	case v.Kind() != jsontree.Object:
+		p.failf(v, `records are specified by an id, an array, or an object with a "type"; not by %s`, v.Kind())
+	default:
+		key := choose(p, v, "type", recordSpecifiers)
+		p.check(v.Only("this specifier", "type", key))
+		switch member := p.need(v, key); key {
+		case "id":
+			rows.IDs = append(rows.IDs, p.expr(member))
+		case "key":
+			rows.Keys = append(rows.Keys, p.record(member))
+		case "where":
+			*conditions = append(*conditions, p.expr(member))
+		case "array":
+			p.check(member.Want(jsontree.Array))
+			p.specify(rows, conditions, member)
+		case "type":
+			rows.All = true
+		}
+	}
+}
