@@ -141,8 +141,7 @@ func columnsOf(outputs []ir.Output) []mapping.Column {
 // A request asks for the rows of a select.
 type request struct {
 	q       SelectStatement
-	keys    []expr.Expr // to read beside each row
-	perKey  bool        // the limit and the offset apply to the rows of each key
+	keys    []expr.Expr // that tie each row to a parent
 	one     bool
 	reading check.Reading
 }
@@ -166,7 +165,7 @@ func fetch[T any](ctx context.Context, db DB, r request, relations []Relation[T]
 	keys := len(r.keys)
 	j.env.Reading = r.reading
 	if keys > 0 {
-		j.node, keys, j.err = withKeys(j.node.(*expr.Select), r.keys, asked, r.perKey)
+		j.node, keys, j.err = withKeys(j.node.(*expr.Select), r.keys, asked)
 	}
 
 	got := fetched[T]{rows: []T{}}

@@ -79,7 +79,10 @@ func relate[P, C any](route route, noField bool, nested []Relation[C], store fun
 		}
 		// The query is sent even if nothing is wanted, so that a mistake in it always shows.
 		related := l.related.Where(&expr.In{X: rowOf(l.filtered), List: wanted})
-		got, err := fetch(ctx, db, request{q: related, keys: l.childKey, perKey: true}, nested)
+		if len(related.node.Group) > 0 {
+			related.node.Group = slices.Concat(related.node.Group, l.filtered)
+		}
+		got, err := fetch(ctx, db, request{q: related, keys: l.childKey}, nested)
 		for i, row := range got.rows {
 			key := spellKey(got.keys[i][:len(l.childKey)])
 			found[key] = append(found[key], row)
@@ -118,21 +121,18 @@ func rowOfValues(key []expr.Value) expr.Expr {
 }
 
 // withKeys returns s with keys as its last columns, and the number of columns that
-// it added. The first own keys tie a row of s to its parent: it is grouped by them
-// too and, if perKey, cut for each of their values.
-func withKeys(s *expr.Select, keys []expr.Expr, own int, perKey bool) (_ *expr.Select, added int, err error) {
+// it added. The first own keys tie a row of s to its parent; if there are any, the
+// limit and the offset apply to the rows of each parent.
+func withKeys(s *expr.Select, keys []expr.Expr, own int) (_ *expr.Select, added int, err error) {
 	s = new(*s)
 	if len(s.Columns) == 0 {
 		s.Columns = []expr.Result{{X: &expr.AllColumns{}}}
-	}
-	if len(s.Group) > 0 {
-		s.Group = slices.Concat(s.Group, keys[:own])
 	}
 	s.Columns = slices.Clip(s.Columns)
 	for i, key := range keys {
 		s.Columns = append(s.Columns, expr.Result{X: key, Alias: "related key " + strconv.Itoa(i+1)})
 	}
-	if !perKey || s.Limit == nil && s.Offset == nil {
+	if own == 0 || s.Limit == nil && s.Offset == nil {
 		return s, len(keys), nil
 	}
 	if s.Distinct {

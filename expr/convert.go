@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
+	"slices"
+	"strconv"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -48,10 +50,29 @@ func fromDecimal(d decimal.Decimal) (Value, error) {
 	if exp := d.Exponent(); exp > 1000 || exp < -1000 {
 		return Value{}, fmt.Errorf("a decimal cannot hold the exponent %d", exp)
 	}
+	if scale := int(-d.Exponent()); 0 < scale && scale <= maxScale && d.NumDigits() <= 18 {
+		return smallDecimal(d.CoefficientInt64(), scale), nil
+	}
 	return ParseNumber(d.StringFixed(max(-d.Exponent(), 0)))
 }
 
-var valuerType = reflect.TypeFor[driver.Valuer]()
+// smallDecimal returns the decimal that has the given digits, scale of them after the point.
+func smallDecimal(digits int64, scale int) Value {
+	var buf [maxScale + 22]byte
+	text, first := strconv.AppendInt(buf[:0], digits, 10), 0
+	if digits < 0 {
+		first = 1
+	}
+	for len(text)-first <= scale {
+		text = slices.Insert(text, first, '0')
+	}
+	return Value{typ: Decimal, text: string(slices.Insert(text, len(text)-scale, '.'))}
+}
+
+func isValuer(v reflect.Value) bool {
+	_, ok := reflect.TypeAssert[driver.Valuer](v)
+	return ok
+}
 
 func fromReflection(v reflect.Value) (Value, error) {
 	t := v.Type()
@@ -59,11 +80,11 @@ func fromReflection(v reflect.Value) (Value, error) {
 		if v.IsNil() {
 			return Value{}, nil
 		}
-		if !t.Implements(valuerType) || t.Elem().Implements(valuerType) {
+		if !isValuer(v) || isValuer(v.Elem()) {
 			return ValueOf(v.Elem().Interface())
 		}
 	}
-	if t.Implements(valuerType) {
+	if isValuer(v) {
 		return fromValuer(v)
 	}
 	switch {

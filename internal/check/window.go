@@ -24,6 +24,9 @@ func (c *checker) over(e *expr.Over) *ir.Node {
 	if slices.ContainsFunc(n.Args, func(arg *ir.Node) bool { return arg.Windowed }) {
 		return c.failf(e.Pos, expr.ErrInvalid, "a window function cannot hold another")
 	}
+	if len(n.Args) == partition && !framed && call.Name != "ROW_NUMBER" {
+		return c.failf(e.Pos, expr.ErrInvalid, "%s needs a window that has an order", call.Name)
+	}
 	if framed && e.Frame != nil { // the others ignore it
 		n.Frame = c.frame(e.Pos, *e.Frame, n.Args[partition:])
 	}

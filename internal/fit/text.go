@@ -81,10 +81,21 @@ func member(column *schema.Column, s string) (string, error) {
 	if i < 0 && (column.Collation == "" || strings.HasSuffix(column.Collation, "_ci")) {
 		i = slices.IndexFunc(column.Members, func(m string) bool { return strings.EqualFold(m, s) })
 	}
+	if i < 0 && column.XINAType == "" && slices.Contains(column.Members, strings.Map(asListed, s)) {
+		return s, nil
+	}
 	if i < 0 {
 		return s, notAmong(column.Members)
 	}
 	return column.Members[i], nil
+}
+
+// asListed returns r as servers list it in the members of an ENUM or a SET.
+func asListed(r rune) rune {
+	if r > 0xFFFF {
+		return '?'
+	}
+	return r
 }
 
 func notAmong(members []string) error {

@@ -24,11 +24,14 @@ type Handle struct {
 	db      DB
 	origin  DB            // what the caller gave, of which db may be a transaction
 	assumed render.Server // until the server has had to be asked
+	repeats *repeats      // nil unless db is held to one session
 }
 
 // Of returns the handle of db, whose server probably has the given VERSION().
 // That may be empty.
-func Of(db DB, version string) Handle { return Handle{db, db, render.ServerOf(version)} }
+func Of(db DB, version string) Handle {
+	return Handle{db: db, origin: db, assumed: render.ServerOf(version)}
+}
 
 // Render implements [write.Conn]. It asks what the server is only if the
 // statement depends on that, and goes by its assumption if there is no answer,
@@ -46,12 +49,22 @@ func (h Handle) Render(ctx context.Context, draft write.Draft) (render.Statement
 
 // Exec implements [write.Conn].
 func (h Handle) Exec(ctx context.Context, s render.Statement) (sql.Result, error) {
+	if stmt := h.repeats.prepared(ctx, h.db, s); stmt != nil {
+		return stmt.ExecContext(ctx, s.Args...)
+	}
 	return h.db.ExecContext(ctx, s.SQL, s.Args...)
+}
+
+func (h Handle) query(ctx context.Context, s render.Statement) (*sql.Rows, error) {
+	if stmt := h.repeats.prepared(ctx, h.db, s); stmt != nil {
+		return stmt.QueryContext(ctx, s.Args...)
+	}
+	return h.db.QueryContext(ctx, s.SQL, s.Args...)
 }
 
 // Query implements [write.Conn].
 func (h Handle) Query(ctx context.Context, s render.Statement, each func([]driver.Value)) error {
-	rows, err := h.db.QueryContext(ctx, s.SQL, s.Args...)
+	rows, err := h.query(ctx, s)
 	if err != nil {
 		return err
 	}
@@ -62,7 +75,7 @@ func (h Handle) Query(ctx context.Context, s render.Statement, each func([]drive
 	}
 	row, dest := make([]driver.Value, len(names)), make([]any, len(names))
 	for i := range dest {
-		dest[i] = &row[i]
+		dest[i] = (*any)(&row[i])
 	}
 	for rows.Next() {
 		if err := rows.Scan(dest...); err != nil {
@@ -85,6 +98,8 @@ type pool interface {
 
 // Atomically implements [write.Conn].
 func (h Handle) Atomically(ctx context.Context, f func(write.Conn) error) error {
+	h.repeats = &repeats{}
+	defer h.repeats.close()
 	switch db := h.db.(type) {
 	case pool:
 		return InTx(ctx, db, nil, func(tx *sql.Tx) error {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"time"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/check"
@@ -105,6 +106,18 @@ func valuer(t reflect.Type, column *schema.Column) func(reflect.Value) (expr.Val
 		}
 	case column.Type == expr.JSON:
 		return marshalled
+	case t == timeType:
+		return func(v reflect.Value) (expr.Value, error) {
+			return expr.InstantValue(*v.Addr().Interface().(*time.Time)), nil
+		}
+	case t.Kind() == reflect.Pointer:
+		pointedTo := valuer(inner, column)
+		return func(v reflect.Value) (expr.Value, error) {
+			if v.IsNil() {
+				return expr.Value{}, nil
+			}
+			return pointedTo(v.Elem())
+		}
 	case values:
 		return general
 	case t.Kind() == reflect.String && t != reflect.TypeFor[json.Number]():

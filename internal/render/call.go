@@ -70,9 +70,6 @@ func (r *renderer) fullText(n *ir.Node) {
 	r.write(matchModes[n.Mode], ")")
 }
 
-// needOrder lists the window functions that MariaDB takes only with an order.
-var needOrder = strings.Fields("RANK DENSE_RANK PERCENT_RANK CUME_DIST NTILE LAG LEAD")
-
 func (r *renderer) window(n *ir.Node) {
 	call, keys := n.Args[0], n.Args[1:]
 	split := slices.IndexFunc(keys, func(key *ir.Node) bool { return key.Kind == ir.SortKey })
@@ -90,8 +87,6 @@ func (r *renderer) window(n *ir.Node) {
 		r.write(space, "ORDER BY ")
 		r.list(keys[split:])
 		space = " "
-	} else if slices.Contains(needOrder, call.Name) {
-		r.write(space, "ORDER BY NULL")
 	}
 	if frame := n.Frame; frame != nil {
 		r.write(space, map[bool]string{false: "ROWS", true: "RANGE"}[frame.Range], " BETWEEN ")

@@ -2,6 +2,7 @@ package render
 
 import (
 	"strconv"
+	"time"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
@@ -60,13 +61,20 @@ func decimalType(precision, scale int) string {
 	return "DECIMAL(" + strconv.Itoa(precision) + "," + strconv.Itoa(scale) + ")"
 }
 
-const dateTimeLayout = "2006-01-02 15:04:05.999999"
+// dateTimeText spells t, which is in UTC and has a year of four digits, as the
+// server reads it. Go is far quicker at RFC 3339 than at any other layout.
+func dateTimeText(t time.Time) string {
+	var buf [len(time.RFC3339Nano)]byte
+	text := t.Truncate(time.Microsecond).AppendFormat(buf[:0], time.RFC3339Nano)
+	text[len(time.DateOnly)] = ' '
+	return string(text[:len(text)-len("Z")])
+}
 
 // dateTime writes an instant as a DATETIME in UTC.
 func (r *renderer) dateTime(instant *ir.Node, digits uint8) {
 	r.write("CAST(")
 	if instant.Kind == ir.Literal {
-		text := expr.TextValue(instant.Value.Time().Format(dateTimeLayout))
+		text := expr.TextValue(dateTimeText(instant.Value.Time()))
 		r.bare(&ir.Node{Value: text, Inline: instant.Inline})
 	} else {
 		r.write("TIMESTAMPADD(MICROSECOND, ")

@@ -96,6 +96,6 @@ func (r *renderer) cell(cell ir.Cell, column *schema.Column) {
 		r.expr(cell.Node(column))
 	default:
 		r.write("?")
-		r.args = append(r.args, cell.Value.Time().Format(dateTimeLayout))
+		r.args = append(r.args, dateTimeText(cell.Value.Time()))
 	}
 }

@@ -2,6 +2,7 @@ package write
 
 import (
 	"database/sql/driver"
+	"math/bits"
 	"slices"
 
 	"github.com/exprsql/exprsql/expr"
@@ -61,6 +62,9 @@ func (r *run) inBatches(records []ir.Record, width int, f func([]ir.Record) erro
 	}
 	for len(records) > 0 {
 		n := fitting(records, width, packet)
+		if n < len(records) {
+			n = 1 << (bits.Len(uint(n)) - 1) // so that batches share their SQL
+		}
 		if err := f(records[:n]); err != nil {
 			return err
 		}

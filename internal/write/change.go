@@ -66,10 +66,9 @@ func (r *run) updateLogged(change *ir.Change) (int64, error) {
 	if err != nil || len(ids) == 0 {
 		return 0, err
 	}
-	var columns []*schema.Column
-	for _, a := range change.Set {
-		columns = append(columns, a.Column)
-	}
+	columns := slices.DeleteFunc(slices.Clone(r.Table.Columns), func(column *schema.Column) bool {
+		return !slices.ContainsFunc(change.Set, func(a ir.Assignment) bool { return a.Column == column })
+	})
 	before, err := r.snapshot(ids, columns)
 	if err != nil {
 		return 0, err
