@@ -88,7 +88,7 @@ func TestBothInsertsWriteTheSameRows(t *testing.T) {
 
 // BenchmarkInsert times 100,000 rows both ways in turn, and reports the medians.
 func BenchmarkInsert(b *testing.B) {
-	const turns = 5
+	const turns = 15
 	for _, server := range []mysqltest.Server{mysqltest.MySQL, mysqltest.MariaDB} {
 		b.Run(string(server), func(b *testing.B) {
 			d := mysqltest.New(b, server)

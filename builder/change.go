@@ -136,5 +136,5 @@ func (s ChangeStatement) ToSql() (query string, args []any, err error) { //nolin
 
 // Exec runs the statement.
 func (s ChangeStatement) Exec(ctx context.Context, db DB) (sql.Result, error) {
-	return s.job().exec(ctx, db)
+	return s.job().exec(ctx, db, nil)
 }

@@ -2,8 +2,6 @@ package builder
 
 import (
 	"cmp"
-	"context"
-	"database/sql"
 	"slices"
 
 	"github.com/exprsql/exprsql/columns"
@@ -19,9 +17,14 @@ type Record []expr.Assignment
 
 // An InsertStatement adds rows to a table. Each method returns a changed copy.
 type InsertStatement struct {
-	node expr.Insert
-	args []any
-	err  error // the first mistake that the tree cannot hold
+	node expr.Insert // but for its records
+	// Structs become records only when they are needed, and many of them only in
+	// parts, since a tree takes several times their memory.
+	records func(from, to int, room *mapping.Room) ([]expr.Record, error)
+	count   int
+	inParts bool
+	args    []any
+	err     error // the first mistake that the tree cannot hold
 }
 
 // Insert starts a statement that adds records to table. A record is a [Record], or
@@ -29,7 +32,8 @@ type InsertStatement struct {
 //
 // Every field of a struct is written, a zero as zero and a nil pointer as NULL. For
 // a column's default, name it in Omit. Fields for generated columns are passed
-// over, and so is a zero for an automatic id.
+// over, and so is a zero for an automatic id. The structs are copied, but what they
+// point to is read when the statement runs.
 //
 // Any number of records is inserted whole or not at all. A value that does not fit
 // its column is an [*expr.Error], whose path names the record and the field.
@@ -39,14 +43,19 @@ func Insert[T any](table columns.Source, records ...T) InsertStatement {
 		return s
 	}
 	if given, ok := any(records).([]Record); ok {
-		s.node.Records = make([]expr.Record, len(given))
+		list := make([]expr.Record, len(given))
 		for i, record := range given {
-			s.node.Records[i].Fields = s.unqualified(record)
+			list[i].Fields = s.unqualified(record)
 		}
+		s.count, s.records = len(list), func(from, to int, _ *mapping.Room) ([]expr.Record, error) { return list[from:to], nil }
 		return s
 	}
 	if sides := sidesOf(s.node.Table, catalogOf(s.node.Table)); sides != nil { // or else the checker refuses the table
-		s.node.Records, s.err = mapping.Records(sides[0].Table, records)
+		recorder, err := mapping.NewRecorder[T](sides[0].Table)
+		s.count, s.inParts, s.err, records = len(records), true, err, slices.Clone(records)
+		s.records = func(from, to int, room *mapping.Room) ([]expr.Record, error) {
+			return recorder.Records(records[from:to], from, room)
+		}
 	}
 	return s
 }
@@ -139,63 +148,17 @@ func (s InsertStatement) keep(listed bool, columns []expr.Term) InsertStatement 
 		return s.fail("Omit and Only apply to records, not to a select")
 	}
 	s, names := s.names(columns)
-	s.node.Records = slices.Clone(s.node.Records)
-	for i, record := range s.node.Records {
-		s.node.Records[i].Fields = slices.DeleteFunc(slices.Clone(record.Fields), func(a expr.Assignment) bool {
-			return a.Column != nil && slices.Contains(names, a.Column.Name) != listed
-		})
+	whole := s.records
+	s.records = func(from, to int, room *mapping.Room) ([]expr.Record, error) {
+		records, err := whole(from, to, room)
+		records = slices.Clone(records)
+		for i, record := range records {
+			records[i].Fields = slices.DeleteFunc(slices.Clone(record.Fields), func(a expr.Assignment) bool {
+				return a.Column != nil && slices.Contains(names, a.Column.Name) != listed
+			})
+		}
+		return records, err
 	}
-	return s
-}
-
-// OnDuplicateUpdate has a record that duplicates a row, in any unique key, give that
-// row its values for some columns. With none named, they are all that the record
-// gives but the primary key. In a XINA database only the key fields make a duplicate.
-func (s InsertStatement) OnDuplicateUpdate(columns ...expr.Term) InsertStatement {
-	s, names := s.onDuplicate(expr.UpdateDuplicate).names(columns)
-	for _, name := range names {
-		s.node.Set = append(slices.Clip(s.node.Set), expr.Assignment{Column: &expr.Column{Name: name}, Value: &expr.Inserted{Name: name}})
-	}
-	return s
-}
-
-// OnDuplicateSet is OnDuplicateUpdate with computed values. A column is the row's
-// value as it was, and [columns.Column.Inserted] the record's.
-func (s InsertStatement) OnDuplicateSet(first expr.Assignment, more ...expr.Assignment) InsertStatement {
-	s = s.onDuplicate(expr.UpdateDuplicate)
-	s.node.Set = slices.Concat(s.node.Set, s.unqualified([]expr.Assignment{first}), s.unqualified(more))
-	return s
-}
-
-// OnDuplicateKeep drops a record that duplicates a row. Unlike INSERT IGNORE, it
-// hides no other fault.
-func (s InsertStatement) OnDuplicateKeep() InsertStatement { return s.onDuplicate(expr.KeepDuplicate) }
-
-// OnDuplicateDelete has a Replace delete the row that has a record's key, and insert anew.
-func (s InsertStatement) OnDuplicateDelete() InsertStatement {
-	return s.onDuplicate(expr.DeleteDuplicate)
-}
-
-// OnDuplicateTrash has a Replace trash the row that has a record's key, and insert anew.
-func (s InsertStatement) OnDuplicateTrash() InsertStatement {
-	return s.onDuplicate(expr.TrashDuplicate)
-}
-
-func (s InsertStatement) onDuplicate(action expr.OnDuplicate) InsertStatement {
-	replaces := action >= expr.OverwriteDuplicate
-	if was := s.node.OnDuplicate; was != action && (replaces && was != expr.OverwriteDuplicate || !replaces && was != expr.FailDuplicate) {
-		return s.fail("an insert can update or keep its duplicates, a replace can delete or trash them, and neither can do both")
-	}
-	s.node.OnDuplicate, s.node.AnyKey = action, !replaces
-	return s
-}
-
-// DeleteOthers has a ReplaceAll delete the other rows for good, even if there is a trash.
-func (s InsertStatement) DeleteOthers() InsertStatement {
-	if s.node.Others == 0 {
-		return s.fail("DeleteOthers needs ReplaceAll")
-	}
-	s.node.Others = expr.Delete
 	return s
 }
 
@@ -203,30 +166,4 @@ func (s InsertStatement) DeleteOthers() InsertStatement {
 func (s InsertStatement) Bind(args ...any) InsertStatement {
 	s.args = slices.Clone(args)
 	return s
-}
-
-// Tree returns the statement's tree.
-func (s InsertStatement) Tree() *expr.Insert {
-	if s.err != nil {
-		return &expr.Insert{Table: s.node.Table, Select: &expr.Select{Where: &expr.Bad{Err: s.err}}}
-	}
-	return &s.node
-}
-
-func (s InsertStatement) job() job {
-	j := newJob(&s.node, catalogOf(s.node.Table), s.args)
-	j.err = s.err
-	return j
-}
-
-// ToSql returns the statement's SQL and the values to bind. It fails if the write
-// takes more than one statement, or none.
-func (s InsertStatement) ToSql() (query string, args []any, err error) { //nolint:revive // squirrel's spelling
-	return s.job().toSQL()
-}
-
-// Exec runs the statement. Its result has a last insert id only for one record
-// that fails on a duplicate, since no other id can be known.
-func (s InsertStatement) Exec(ctx context.Context, db DB) (sql.Result, error) {
-	return s.job().exec(ctx, db)
 }

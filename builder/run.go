@@ -3,6 +3,7 @@ package builder
 import (
 	"context"
 	"database/sql"
+	"iter"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/caller"
@@ -74,12 +75,20 @@ func (j job) query(ctx context.Context, db DB, q *ir.Query) (*sql.Rows, error) {
 	return db.QueryContext(ctx, s.SQL, s.Args...)
 }
 
-func (j job) exec(ctx context.Context, db DB) (sql.Result, error) {
+// exec runs a job that writes. Unless nil, more checks the further parts of an insert.
+func (j job) exec(ctx context.Context, db DB, more iter.Seq2[*ir.Query, error]) (sql.Result, error) {
 	q, err := j.check(ctx, db)
 	if err != nil {
 		return nil, err
 	}
-	result, err := write.Run(ctx, handle.Of(db, j.version()), q)
+	if more != nil {
+		for _, err := range more { // all of them, before any is sent
+			if err != nil {
+				return nil, err
+			}
+		}
+	}
+	result, err := write.Run(ctx, handle.Of(db, j.version()), q, more)
 	if err != nil {
 		return nil, err
 	}

@@ -13,7 +13,7 @@ import (
 )
 
 func (c *conn) write(ctx context.Context, query *ir.Query) (driver.Result, error) {
-	result, err := write.Run(ctx, writer{c}, query)
+	result, err := write.Run(ctx, writer{c}, query, nil)
 	if err != nil {
 		c.spoiled = c.spoiled || errors.Is(err, write.ErrStillOpen)
 		return nil, err

@@ -41,6 +41,10 @@ func ValueOf(v any) (Value, error) {
 		return JSONValue(string(v)), nil
 	case decimal.Decimal:
 		return fromDecimal(v)
+	case *decimal.Decimal:
+		if v != nil {
+			return fromDecimal(*v)
+		}
 	}
 	return fromReflection(reflect.ValueOf(v))
 }

@@ -32,7 +32,7 @@ const noRecord = -1
 func (c *checker) cell(to slot, e expr.Expr, record int) ir.Cell {
 	switch e := e.(type) {
 	case *expr.Literal:
-		return c.fit(to, e.Pos, e.Value, record)
+		return c.fit(to, e.Pos, &e.Value, record)
 	case *expr.Default:
 		if !hasDefault(to.Column) {
 			c.refuse(e.Pos, to.Column, record, "%s has no default", to.Name)
@@ -41,7 +41,7 @@ func (c *checker) cell(to slot, e expr.Expr, record int) ir.Cell {
 	case *expr.Param:
 		if arg, ok := c.argument(e); ok {
 			if v, err := expr.ValueOf(arg); err == nil {
-				return c.fit(to, e.Pos, v, record)
+				return c.fit(to, e.Pos, &v, record)
 			}
 		}
 	}
@@ -50,19 +50,22 @@ func (c *checker) cell(to slot, e expr.Expr, record int) ir.Cell {
 	case healthy && c.err != nil && c.err.Line == 0:
 		c.err.Path = pathOf(to.Column, record)
 	case x.Kind == ir.Literal && !isUnbound(x):
-		return c.fit(to, x.Pos, x.Value, record)
+		return c.fit(to, x.Pos, &x.Value, record)
 	case isTags(to.Column) && !isUnbound(x):
 		c.refuse(x.Pos, to.Column, record, "tags are a list of texts, and cannot be computed")
 	}
 	return ir.Cell{X: c.stored(x, to.Column)}
 }
 
-func (c *checker) fit(to slot, pos expr.Pos, v expr.Value, record int) ir.Cell {
-	fitted, err := to.rule(v)
+func (c *checker) fit(to slot, pos expr.Pos, v *expr.Value, record int) ir.Cell {
+	fitted, err := to.rule(*v)
 	if err != nil {
-		c.refuse(pos, to.Column, record, "%s cannot hold %s: %v", to.Name, show(v), err)
+		c.refuse(pos, to.Column, record, "%s cannot hold %s: %v", to.Name, show(*v), err)
 	}
-	return ir.Cell{Value: fitted}
+	if fitted == *v {
+		return ir.Cell{Value: v}
+	}
+	return ir.Holding(fitted)
 }
 
 // stored converts a computed value to the way that column holds dates.
@@ -91,7 +94,7 @@ func (c *checker) defaultCell(to slot, pos expr.Pos) ir.Cell {
 	if err != nil {
 		c.failf(pos, expr.ErrInvalid, "%s cannot hold %.80q, its default in the catalog: %v", to.Name, to.Def, err)
 	}
-	return ir.Cell{Value: v}
+	return ir.Holding(v)
 }
 
 func (c *checker) refuse(pos expr.Pos, column *schema.Column, record int, format string, args ...any) {

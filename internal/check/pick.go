@@ -69,7 +69,7 @@ func (c *checker) withIDs(pos expr.Pos, target *ir.Source, ids []expr.Expr) *ir.
 		}
 		for _, n := range c.appendParam(nil, p) {
 			if !isUnbound(n) {
-				cells = append(cells, []ir.Cell{c.fit(to, p.Pos, n.Value, i)})
+				cells = append(cells, []ir.Cell{c.fit(to, p.Pos, &n.Value, i)})
 			}
 		}
 	}

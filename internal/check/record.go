@@ -73,7 +73,6 @@ func (c *checker) records(e *expr.Insert, w *ir.Write) {
 	for i, to := range l.slots {
 		w.Insert.Columns = append(w.Insert.Columns, to.Column)
 		omitted[i] = c.defaultCell(to, e.Pos)
-		omitted[i].Omitted = true
 	}
 	if c.err != nil {
 		return
@@ -83,19 +82,27 @@ func (c *checker) records(e *expr.Insert, w *ir.Write) {
 		c.failf(e.Pos, expr.ErrLimit, "an insert can have at most %d values", mostCells)
 		return
 	}
-	cells := slices.Repeat(omitted, len(e.Records))
+	cells := make([]ir.Cell, len(e.Records)*len(omitted))
 	w.Insert.Records = make([]ir.Record, len(e.Records))
 	for i, record := range e.Records {
-		r := &w.Insert.Records[i]
+		r, index := &w.Insert.Records[i], c.env.Skipped+i
 		r.Cells, cells = cells[:len(omitted):len(omitted)], cells[len(omitted):]
 		for j, a := range record.Fields {
 			place := c.place(l, j, a.Column)
-			if to := l.slots[place]; !r.Cells[place].Omitted {
-				c.refuse(a.Column.Pos, to.Column, i, "%s is given twice", to.Name)
+			if to := l.slots[place]; r.Cells[place] != (ir.Cell{}) {
+				c.refuse(a.Column.Pos, to.Column, index, "%s is given twice", to.Name)
 			}
-			r.Cells[place] = c.cell(l.slots[place], a.Value, i)
+			r.Cells[place] = c.cell(l.slots[place], a.Value, index)
 		}
-		if c.complete(w, r, record.Pos, i); c.err != nil {
+		if len(record.Fields) < len(omitted) {
+			r.Omitted = make([]bool, len(omitted))
+			for j, cell := range r.Cells {
+				if r.Omitted[j] = cell == (ir.Cell{}); r.Omitted[j] {
+					r.Cells[j] = omitted[j]
+				}
+			}
+		}
+		if c.complete(w, r, record.Pos, index); c.err != nil {
 			return
 		}
 	}
@@ -103,6 +110,9 @@ func (c *checker) records(e *expr.Insert, w *ir.Write) {
 
 // complete looks at what the record at the given index has and lacks as a whole.
 func (c *checker) complete(w *ir.Write, r *ir.Record, pos expr.Pos, index int) {
+	if r.Omitted == nil && w.OnDuplicate == expr.FailDuplicate {
+		return
+	}
 	keyed := w.OnDuplicate != expr.FailDuplicate && !w.AnyKey
 	for i, cell := range r.Cells {
 		column := w.Insert.Columns[i]
@@ -110,12 +120,12 @@ func (c *checker) complete(w *ir.Write, r *ir.Record, pos expr.Pos, index int) {
 		switch {
 		case isKey && cell.X != nil && (cell.X.Volatile || cell.X == ir.TheDefault && !column.AutoIncrement):
 			c.refuse(pos, column, index, "the key field %s needs a value that is given, and not random", column.Name)
-		case cell.Omitted && !hasDefault(column):
+		case !r.Gives(i) && !hasDefault(column):
 			missing := fault(pos, column, index, "the record has no value for %s, which must have one", column.Name)
 			if r.Missing = missing; !keyed || w.OnDuplicate > expr.UpdateDuplicate {
 				c.fail(missing)
 			}
-		case !cell.Omitted && isTags(column) && w.OnDuplicate == expr.UpdateDuplicate:
+		case w.OnDuplicate == expr.UpdateDuplicate && r.Gives(i) && isTags(column) && cell.X == nil:
 			r.AddTags = c.addTags(ir.ColumnOf(w.Insert.Target, column), splitTags(cell.Value.String()))
 		}
 	}

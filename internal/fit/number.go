@@ -61,6 +61,9 @@ func exact(v expr.Value) (expr.Value, error) {
 }
 
 func whole(v expr.Value) (expr.Value, error) {
+	if v.Type() == expr.Int {
+		return v, nil
+	}
 	v, err := exact(v)
 	if errors.Is(err, errNotNumber) || v.Type() == expr.Decimal && strings.Contains(v.String(), ".") {
 		return v, errNotWhole
@@ -101,20 +104,18 @@ func integer(t sqlType) Rule {
 func fixedPoint(t sqlType) Rule {
 	precision, scale := t.size(0, 10), t.size(1, 0)
 	return func(v expr.Value) (expr.Value, error) {
-		fits := func() bool {
-			before, after, _ := strings.Cut(strings.TrimLeft(v.String(), "-0"), ".")
-			return len(before) <= precision-scale && len(strings.TrimRight(after, "0")) <= scale
-		}
 		var err error
 		if v.Type() != expr.Decimal {
 			v, err = exact(v)
 		}
+		digits, negative := strings.CutPrefix(v.String(), "-")
+		before, after, _ := strings.Cut(strings.TrimPrefix(digits, "0"), ".")
 		switch {
 		case err != nil:
 			return v, err
-		case t.unsigned && strings.HasPrefix(v.String(), "-"):
+		case t.unsigned && negative:
 			return v, errors.New("it takes no negative number")
-		case !fits():
+		case len(before) > precision-scale, len(after) > scale && len(strings.TrimRight(after, "0")) > scale:
 			return v, fmt.Errorf("it has %d digits before the point and %d after it", precision-scale, scale)
 		}
 		return v, nil

@@ -16,6 +16,8 @@ import (
 // A column keeps the digits after the second that it has room for. The others
 // are cut, where MySQL would round them and MariaDB would not.
 
+var firstYear, pastLastYear = time.Date(0, 1, 1, 0, 0, 0, 0, time.UTC), time.Date(10000, 1, 1, 0, 0, 0, 0, time.UTC)
+
 func temporal(column *schema.Column, t sqlType) Rule {
 	tick := time.Second / time.Duration(math.Pow10(min(t.size(0, 0), 6)))
 	switch column.Type {
@@ -40,22 +42,24 @@ func temporal(column *schema.Column, t sqlType) Rule {
 			return expr.IntValue(at.UnixMilli()), nil
 		case column.Type == expr.Timestamp && (at.Unix() < 1 || at.Unix() > math.MaxInt32):
 			return v, errors.New("it takes times from 1970-01-01T00:00:01Z to 2038-01-19T03:14:07Z")
-		case at.Year() < 0 || at.Year() > 9999:
+		case at.Before(firstYear) || !at.Before(pastLastYear):
 			return v, errors.New("it takes the years from 0 to 9999")
 		}
-		return expr.InstantValue(at.Truncate(tick)), nil
+		return expr.InstantValue(at.Add(-time.Duration(at.Nanosecond()) % tick)), nil
 	}
 }
 
 // pastMillis matches the digits after the second that XINA's grammar has no room for.
 var pastMillis = regexp.MustCompile(`:\d\d:\d\d\.\d{3}(\d{1,6})`)
 
+var errNotInstant = errors.New("it takes a date and time, or Unix milliseconds")
+
 // instant reads an instant, ISO 8601 text, or Unix milliseconds.
 func instant(v expr.Value) (time.Time, error) {
 	if v.Type() == expr.Instant {
 		return v.Time(), nil
 	}
-	err := errors.New("it takes a date and time, or Unix milliseconds")
+	err := errNotInstant
 	if v.Type().IsText() {
 		s, rest := isoText(v), time.Duration(0)
 		if m := pastMillis.FindStringSubmatchIndex(s); m != nil {

@@ -39,9 +39,13 @@ type Insert struct {
 // A Record is one row of an [Insert].
 type Record struct {
 	Cells   []Cell // one for each column
+	Omitted []bool // the cells that the record leaves to their defaults; nil if there are none
 	Missing error  // why it can only update a row and not make one; or nil
 	AddTags *Node  // the tags of the row that it updates, with its own added; or nil
 }
+
+// Gives reports whether the record has a value of its own for the column at index i.
+func (r Record) Gives(i int) bool { return r.Omitted == nil || !r.Omitted[i] }
 
 // A Change updates rows or, without Set, deletes those of Target.
 type Change struct {
@@ -58,11 +62,14 @@ type Assignment struct {
 }
 
 // A Cell is what a column is given: X, or else a Value that fits the column.
+// It is kept small, since an insert can have millions.
 type Cell struct {
-	Value   expr.Value
-	X       *Node
-	Omitted bool // the record leaves the column out, and this is its default
+	Value *expr.Value // nil if there is an X
+	X     *Node
 }
+
+// Holding returns the cell of a value.
+func Holding(v expr.Value) Cell { return Cell{Value: &v} }
 
 // TheDefault is the X of a [Cell] that leaves its value to the server.
 var TheDefault = &Node{Kind: Default}
@@ -75,9 +82,9 @@ func (c Cell) Node(column *schema.Column) *Node {
 	case c.X != nil:
 		return c.X
 	case c.Value.Type() == expr.Instant:
-		return &Node{Kind: Convert, Type: max(column.Type, expr.DateTime), Digits: 6, Args: []*Node{LiteralOf(c.Value)}}
+		return &Node{Kind: Convert, Type: max(column.Type, expr.DateTime), Digits: 6, Args: []*Node{LiteralOf(*c.Value)}}
 	}
-	n := LiteralOf(c.Value)
+	n := LiteralOf(*c.Value)
 	n.Inline = column.Type == expr.Time
 	return n
 }

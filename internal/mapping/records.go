@@ -22,29 +22,43 @@ type source struct {
 	omitZero bool
 }
 
-// Records returns what rows, which are structs or pointers to them, hold for
-// table. It passes over the columns that cannot be written, and over a zero for
-// an automatic id. Its error is an [*expr.Error].
-func Records[T any](table *schema.Table, rows []T) ([]expr.Record, error) {
+// A Recorder makes records for one table of values of type T, which is a struct or
+// a pointer to one. Its errors are of type [*expr.Error].
+type Recorder[T any] struct{ sources []source }
+
+// NewRecorder returns a recorder that passes over the columns that cannot be
+// written, and over a zero for an automatic id.
+func NewRecorder[T any](table *schema.Table) (Recorder[T], error) {
 	sources, err := sourcesOf(pointee(reflect.TypeFor[T]()), table)
-	if err != nil {
-		return nil, err
+	return Recorder[T]{sources}, err
+}
+
+// Room is the memory of some records, which can be used again once they are done with.
+type Room struct {
+	records  []expr.Record
+	fields   []expr.Assignment
+	literals []expr.Literal
+}
+
+// Records returns the records of rows, which come after the given number of others.
+func (r Recorder[T]) Records(rows []T, skipped int, room *Room) (_ []expr.Record, err error) {
+	if n := len(rows) * len(r.sources); len(room.records) < len(rows) {
+		*room = Room{make([]expr.Record, len(rows)), make([]expr.Assignment, n), make([]expr.Literal, n)}
 	}
-	records := make([]expr.Record, len(rows))
-	fields, literals := make([]expr.Assignment, 0, len(rows)*len(sources)), make([]expr.Literal, len(rows)*len(sources))
+	records, fields, literals := room.records[:len(rows)], room.fields[:0], room.literals
 	for i := range rows {
 		row, start := reflect.Indirect(reflect.ValueOf(&rows[i]).Elem()), len(fields)
 		if !row.IsValid() {
-			return nil, &expr.Error{Path: fmt.Sprintf("records[%d]", i), Message: "the record is nil", Err: expr.ErrInvalid}
+			return nil, &expr.Error{Path: fmt.Sprintf("records[%d]", skipped+i), Message: "the record is nil", Err: expr.ErrInvalid}
 		}
-		for _, s := range sources {
+		for _, s := range r.sources {
 			v, absent := row.FieldByIndexErr(s.index) // in an embedded struct that is nil
 			if absent != nil || s.omitZero && v.IsZero() {
 				continue
 			}
 			literal := &literals[len(fields)]
 			if literal.Value, err = s.value(v); err != nil {
-				return nil, &expr.Error{Path: fmt.Sprintf("records[%d].%s", i, s.column.Name), Message: err.Error(), Err: fmt.Errorf("%w: %w", expr.ErrInvalid, err)}
+				return nil, &expr.Error{Path: fmt.Sprintf("records[%d].%s", skipped+i, s.column.Name), Message: err.Error(), Err: fmt.Errorf("%w: %w", expr.ErrInvalid, err)}
 			}
 			fields = append(fields, expr.Assignment{Column: s.column, Value: literal})
 		}

@@ -65,7 +65,7 @@ func decimalType(precision, scale int) string {
 // server reads it. Go is far quicker at RFC 3339 than at any other layout.
 func dateTimeText(t time.Time) string {
 	var buf [len(time.RFC3339Nano)]byte
-	text := t.Truncate(time.Microsecond).AppendFormat(buf[:0], time.RFC3339Nano)
+	text := t.Add(-time.Duration(t.Nanosecond())%time.Microsecond).AppendFormat(buf[:0], time.RFC3339Nano)
 	text[len(time.DateOnly)] = ' '
 	return string(text[:len(text)-len("Z")])
 }

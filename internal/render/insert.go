@@ -91,7 +91,7 @@ func (r *renderer) cell(cell ir.Cell, column *schema.Column) {
 		r.expr(cell.X)
 	case cell.Value.Type() != expr.Instant:
 		r.write("?")
-		r.args = append(r.args, DriverValue(cell.Value))
+		r.args = append(r.args, DriverValue(*cell.Value))
 	case column.Type == expr.Timestamp:
 		r.expr(cell.Node(column))
 	default:

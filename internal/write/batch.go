@@ -1,9 +1,10 @@
 package write
 
 import (
+	"cmp"
+	"database/sql"
 	"database/sql/driver"
 	"math/bits"
-	"slices"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
@@ -17,12 +18,15 @@ const (
 	largePacket = 1 << 20
 )
 
-// width returns how many values each record takes.
-func (r *run) width() int {
-	if r.Table.Database == nil {
-		return len(r.Insert.Columns)
+// BatchSize is the most records in one INSERT. Larger statements are slower.
+const BatchSize = 1024
+
+// width returns how many values each record of insert takes, at most.
+func width(insert *ir.Insert) int {
+	if table := insert.Target.Table; table.Database != nil {
+		return len(table.Columns) // the attributes too
 	}
-	return len(r.Table.Columns) // the attributes too
+	return len(insert.Columns)
 }
 
 // sizeOf returns an upper bound for the bytes that a record takes in a packet,
@@ -31,9 +35,11 @@ func sizeOf(record ir.Record, width int) int {
 	const perValue = 24 // a number or a date, and what goes with a value
 	size := perValue * width
 	for _, cell := range record.Cells {
-		switch t := cell.Value.Type(); {
-		case cell.X != nil:
+		if cell.X != nil {
 			size += 2 * cell.X.Size
+			continue
+		}
+		switch t := cell.Value.Type(); {
 		case t == expr.Instant:
 			size += 3 * perValue // it may be converted
 		case t >= expr.Text || t == expr.Decimal:
@@ -45,7 +51,7 @@ func sizeOf(record ir.Record, width int) int {
 
 // fitting returns how many of records fit in one statement: at least one.
 func fitting(records []ir.Record, width, packet int) int {
-	records = records[:min(len(records), render.MaxPlaceholders/max(width, 1)/2)] // leaving room for expressions
+	records = records[:min(len(records), BatchSize, render.MaxPlaceholders/max(width, 1)/2)] // leaving room for expressions
 	for i, record := range records {
 		if packet -= sizeOf(record, width); packet < 0 {
 			return max(i, 1)
@@ -54,23 +60,34 @@ func fitting(records []ir.Record, width, packet int) int {
 	return len(records)
 }
 
-// inBatches calls f with parts of records that each fit in one statement.
-func (r *run) inBatches(records []ir.Record, width int, f func([]ir.Record) error) error {
-	packet := smallPacket
-	if len(records) > fitting(records, width, packet) {
+// execInsert sends insert in as many statements as it needs, and calls done with the
+// result of each. It may return while the server is still at the last one: see [run.settle].
+func (r *run) execInsert(insert *ir.Insert, done func(result sql.Result, affected int64)) error {
+	pending, width, packet := insert.Records, width(insert), smallPacket
+	if len(pending) > fitting(pending, width, packet) {
 		packet = r.packet()
 	}
-	for len(records) > 0 {
-		n := fitting(records, width, packet)
-		if n < len(records) {
+	for {
+		batch, n := *insert, fitting(pending, width, packet)
+		if n < len(pending) {
 			n = 1 << (bits.Len(uint(n)) - 1) // so that batches share their SQL
 		}
-		if err := f(records[:n]); err != nil {
+		batch.Records, pending = pending[:n], pending[n:]
+		s, err := r.render(func(server render.Server) (render.Statement, error) { return render.Insert(&batch, r.needs, server) })
+		if err = cmp.Or(r.settle(), err); err != nil {
 			return err
 		}
-		records = records[n:]
+		r.start(n > 1 && r.session, func() error {
+			result, affected, err := r.exec(s)
+			if err == nil {
+				done(result, affected)
+			}
+			return err
+		})
+		if len(pending) == 0 {
+			return nil
+		}
 	}
-	return nil
 }
 
 // packet returns the bytes that a statement's records may take. If the server
@@ -78,65 +95,10 @@ func (r *run) inBatches(records []ir.Record, width int, f func([]ir.Record) erro
 func (r *run) packet() int {
 	if r.packetSize == 0 {
 		r.packetSize = smallPacket
+		r.underWay.Wait()
 		_ = r.conn.Query(r.ctx, render.Statement{SQL: "SELECT @@max_allowed_packet"}, func(row []driver.Value) {
 			r.packetSize = int(min(integer(row[0])*3/4, largePacket))
 		})
 	}
 	return r.packetSize
-}
-
-// A way is how a record reaches the table.
-type way uint8
-
-const (
-	plainly  way = iota // an INSERT that fails on a duplicate
-	upsert              // an INSERT that updates a duplicate
-	oneByOne            // a look for its key, and then an INSERT or an UPDATE
-)
-
-func (r *run) wayOf(record ir.Record) way {
-	switch {
-	case r.OnDuplicate == expr.FailDuplicate || r.OnDuplicate >= expr.DeleteDuplicate:
-		return plainly
-	case r.AnyKey:
-		return upsert
-	case record.Missing != nil || record.AddTags != nil:
-		return oneByOne
-	case r.keyOf(record) == nil:
-		return plainly
-	case r.Table.Log != nil || !ir.HasOneKey(r.Table): // ON DUPLICATE KEY would go by any key
-		return oneByOne
-	}
-	return upsert
-}
-
-// sameWay returns how many records from the start can share a statement.
-func (r *run) sameWay(records []ir.Record) int {
-	if r.OnDuplicate == expr.FailDuplicate {
-		return len(records)
-	}
-	first := records[0]
-	way := r.wayOf(first)
-	byFields := way == upsert && r.OnDuplicate == expr.UpdateDuplicate && len(r.Insert.Set) == 0
-	for i, record := range records {
-		sameFields := !byFields || slices.EqualFunc(record.Cells, first.Cells, func(a, b ir.Cell) bool { return a.Omitted == b.Omitted })
-		if !sameFields || r.wayOf(record) != way {
-			return i
-		}
-	}
-	return len(records)
-}
-
-// keyOf returns the values of a record's key, or nil if it has none or leaves it
-// to the server.
-func (r *run) keyOf(record ir.Record) []ir.Cell {
-	var key []ir.Cell
-	for _, column := range r.Table.Key {
-		cell := record.Cells[slices.Index(r.Insert.Columns, column)]
-		if cell.X == ir.TheDefault || cell.X == nil && cell.Value.Type() == expr.Null {
-			return nil
-		}
-		key = append(key, cell)
-	}
-	return key
 }

@@ -45,7 +45,7 @@ const idsAtOnce = 5000
 func hasID(source *ir.Source, ids []int64) *ir.Node {
 	keys := make([][]ir.Cell, len(ids))
 	for i, id := range ids {
-		keys[i] = []ir.Cell{{Value: expr.IntValue(id)}}
+		keys[i] = []ir.Cell{ir.Holding(expr.IntValue(id))}
 	}
 	return ir.Among(source, source.Table.PrimaryKey, keys)
 }
@@ -140,6 +140,6 @@ func (r *run) copy(rows *ir.Select, into *schema.Table, event string) (err error
 	}
 	insert.Select = ir.SelectOf(rows.From, copied, rows.Where)
 	insert.Select.Lock = &ir.Lock{} // or it could copy what an older snapshot shows
-	_, _, err = r.execInsert(insert)
+	_, err = r.insertNow(insert)
 	return err
 }

@@ -14,7 +14,7 @@ import (
 // if there is nothing to do, and reports whether others may follow it.
 func First(q *ir.Query, server render.Server) (first render.Statement, more bool, err error) {
 	conn := &rehearsal{server: server}
-	if _, err := Run(context.Background(), conn, q); err != nil && !errors.Is(err, errRehearsed) {
+	if _, err := Run(context.Background(), conn, q, nil); err != nil && !errors.Is(err, errRehearsed) {
 		return first, false, err
 	}
 	return conn.first, conn.atomic && conn.first.SQL != "", nil

@@ -1,7 +1,7 @@
 package write
 
 import (
-	"database/sql/driver"
+	"database/sql"
 	"slices"
 
 	"github.com/exprsql/exprsql/expr"
@@ -9,26 +9,43 @@ import (
 	"github.com/exprsql/exprsql/schema"
 )
 
-func (r *run) insertAll() (affected int64, err error) {
-	if r.Insert.Select != nil {
-		return r.insertSelect()
+func (r *run) insertParts() error {
+	if err := r.insertPart(); err != nil || r.more == nil {
+		return err
 	}
-	if affected, err = r.makeRoom(); err != nil {
-		return 0, err
-	}
-	for records := r.Insert.Records; len(records) > 0; {
-		alike := records[:r.sameWay(records)]
-		records = records[len(alike):]
-		err := r.inBatches(alike, r.width(), func(batch []ir.Record) error {
-			n, err := r.insertBatch(batch)
-			affected += n
-			return err
-		})
+	for part, err := range r.more {
 		if err != nil {
-			return 0, err
+			return err
+		}
+		r.Insert = part.Write.Insert
+		if err := r.insertPart(); err != nil {
+			return err
 		}
 	}
-	return affected, nil
+	return nil
+}
+
+func (r *run) insertPart() error {
+	insert := *r.Insert
+	switch {
+	case insert.Select != nil && r.OnDuplicate == expr.FailDuplicate:
+		return r.insertNew(insert)
+	case insert.Select != nil:
+		return r.upsert(insert, func(i int) bool { return i < insert.Given })
+	}
+	err := r.count(r.makeRoom())
+	for records := insert.Records; len(records) > 0 && err == nil; records = records[len(insert.Records):] {
+		insert.Records = records[:r.sameWay(records)]
+		switch r.wayOf(records[0]) {
+		case plainly:
+			err = r.insertNew(insert)
+		case upsert:
+			err = r.upsert(insert, records[0].Gives)
+		case oneByOne:
+			err = r.merge(insert)
+		}
+	}
+	return err
 }
 
 // makeRoom removes the rows that must go before any record is inserted, and
@@ -63,67 +80,43 @@ func (r *run) rowsWhere(where *ir.Node) *ir.Change {
 	return &ir.Change{Target: r.Insert.Target, Rows: &ir.Select{From: r.Insert.Target, Where: where}, Rereads: where.Nested}
 }
 
-func (r *run) insertSelect() (int64, error) {
-	if r.OnDuplicate == expr.FailDuplicate {
-		return r.insertNew(*r.Insert)
-	}
-	return r.upsert(*r.Insert, func(i int) bool { return i < r.Insert.Given })
-}
-
-func (r *run) insertBatch(batch []ir.Record) (affected int64, err error) {
-	insert := *r.Insert
-	insert.Records = batch
-	switch r.wayOf(batch[0]) {
-	case plainly:
-		return r.insertNew(insert)
-	case upsert:
-		affected, err = r.upsert(insert, func(i int) bool { return !batch[0].Cells[i].Omitted })
-		if !r.AnyKey && r.OnDuplicate != expr.KeepDuplicate {
-			affected = int64(len(batch)) // the server counts an update as two, or as none
-		}
-		return affected, err
-	}
-	for i := range batch {
-		insert.Records = batch[i : i+1]
-		n, err := r.merge(insert)
-		if err != nil {
-			return 0, err
-		}
-		affected += n
-	}
-	return affected, nil
-}
-
 // insertNew inserts rows that must not be duplicates.
-func (r *run) insertNew(insert ir.Insert) (affected int64, err error) {
+func (r *run) insertNew(insert ir.Insert) (err error) {
 	marked := r.Table.Log != nil && len(insert.Records) != 1
 	insert.Set = nil
 	if insert.Fixed, err = r.firstAttributes(marked); err != nil {
-		return 0, err
+		return err
 	}
-	result, affected, err := r.execInsert(&insert)
-	if r.OnDuplicate == expr.FailDuplicate && len(r.Insert.Records) == 1 {
-		r.result.inserted = result
-	}
-	if err != nil || r.Table.Log == nil || affected == 0 {
-		return affected, err
-	}
-	first, err := result.LastInsertId()
-	if err != nil {
-		return 0, err
-	}
-	ids := []int64{first}
-	if marked {
-		if ids, err = r.unmark(first); err != nil {
-			return 0, err
+	alone := r.OnDuplicate == expr.FailDuplicate && len(r.Insert.Records) == 1 && r.more == nil
+	var first sql.Result
+	err = r.execInsert(&insert, func(result sql.Result, affected int64) {
+		if r.affected.Add(affected); first == nil && affected > 0 {
+			first = result
 		}
+		if alone {
+			r.inserted = result
+		}
+	})
+	if err != nil || r.Table.Log == nil {
+		return err
 	}
-	return affected, r.logEach("insert", ids)
+	if err := r.settle(); err != nil || first == nil {
+		return err
+	}
+	id, err := first.LastInsertId()
+	ids := []int64{id}
+	if marked && err == nil {
+		ids, err = r.unmark(id)
+	}
+	if err != nil {
+		return err
+	}
+	return r.logEach("insert", ids)
 }
 
-func (r *run) upsert(insert ir.Insert, given func(column int) bool) (affected int64, err error) {
+func (r *run) upsert(insert ir.Insert, given func(column int) bool) (err error) {
 	if insert.Fixed, err = r.firstAttributes(false); err != nil {
-		return 0, err
+		return err
 	}
 	insert.Set = r.changes(given, func(i int) ir.Cell {
 		column := insert.Columns[i]
@@ -133,10 +126,13 @@ func (r *run) upsert(insert ir.Insert, given func(column int) bool) (affected in
 		first := insert.Target.Columns[slices.IndexFunc(insert.Target.Columns, func(c *schema.Column) bool { return !c.Generated })]
 		insert.Set = []ir.Assignment{{Field: ir.Field{Source: insert.Target, Column: first}, Cell: ir.Cell{X: ir.ColumnOf(insert.Target, first)}}}
 	} else if insert.Set, err = r.stamped(insert.Set, insert.Target, "update"); err != nil {
-		return 0, err
+		return err
 	}
-	_, affected, err = r.execInsert(&insert)
-	return affected, err
+	if r.AnyKey || r.OnDuplicate == expr.KeepDuplicate || insert.Select != nil {
+		return r.execInsert(&insert, func(_ sql.Result, affected int64) { r.affected.Add(affected) })
+	}
+	// The server would count an update as two, or as none.
+	return r.count(int64(len(insert.Records)), r.execInsert(&insert, func(sql.Result, int64) {}))
 }
 
 // changes returns what a record does to the row that it duplicates, or nil for nothing.
@@ -152,61 +148,4 @@ func (r *run) changes(given func(column int) bool, value func(column int) ir.Cel
 		}
 	}
 	return set
-}
-
-// merge updates the row that has the key of the one record of insert, or else
-// inserts the record.
-func (r *run) merge(insert ir.Insert) (int64, error) {
-	record := insert.Records[0]
-	found, change := false, (*ir.Change)(nil)
-	if key := r.keyOf(record); key != nil {
-		change = r.rowsWhere(ir.Among(insert.Target, r.Table.Key, [][]ir.Cell{key}))
-		if err := r.query(locking(change, r.Table.Key), func([]driver.Value) { found = true }); err != nil {
-			return 0, err
-		}
-	}
-	switch {
-	case !found && record.Missing != nil:
-		return 0, record.Missing
-	case !found:
-		return r.insertNew(insert)
-	case r.OnDuplicate == expr.KeepDuplicate:
-		return 0, nil
-	}
-	set := r.changes(func(i int) bool { return !record.Cells[i].Omitted }, func(i int) ir.Cell {
-		if record.AddTags != nil && insert.Columns[i] == r.Table.Column("tags") {
-			return ir.Cell{X: record.AddTags}
-		}
-		return record.Cells[i]
-	})
-	nested := slices.ContainsFunc(record.Cells, func(c ir.Cell) bool { return c.X != nil && c.X.Nested })
-	for _, a := range set {
-		a.Cell = r.withValuesOf(record, a.Cell)
-		change.Set, change.Rereads = append(change.Set, a), change.Rereads || a.X != nil && a.X.Nested || nested
-	}
-	if set == nil {
-		return 1, nil
-	}
-	_, err := r.update(change)
-	return 1, err
-}
-
-// withValuesOf returns cell with the values of record in the place of the inserted ones.
-func (r *run) withValuesOf(record ir.Record, cell ir.Cell) ir.Cell {
-	cellOf := func(n *ir.Node) ir.Cell { return record.Cells[slices.Index(r.Insert.Columns, n.Column)] }
-	var replace func(n *ir.Node) *ir.Node
-	replace = func(n *ir.Node) *ir.Node {
-		if n.Kind == ir.Inserted {
-			return cellOf(n).Node(n.Column)
-		}
-		return n.Map(replace)
-	}
-	switch {
-	case cell.X == nil:
-	case cell.X.Kind == ir.Inserted && cellOf(cell.X).X == ir.TheDefault:
-		return cellOf(cell.X)
-	default:
-		cell.X = replace(cell.X)
-	}
-	return cell
 }

@@ -29,7 +29,7 @@ func (values row) record(table *schema.Table) ir.Record {
 		if !given && column.Type == expr.Bool {
 			v = expr.BoolValue(false)
 		}
-		record.Cells = append(record.Cells, ir.Cell{Value: v})
+		record.Cells = append(record.Cells, ir.Holding(v))
 	}
 	return record
 }
@@ -48,7 +48,7 @@ func (r *run) logID() (expr.Value, error) {
 	if log == nil || r.log.id.Type() != expr.Null {
 		return r.log.id, nil
 	}
-	result, _, err := r.execInsert(insertInto(log, row{"user_id": r.user(), "timestamp": expr.IntValue(r.Now.UnixMilli())}.record(log)))
+	result, err := r.insertNow(insertInto(log, row{"user_id": r.user(), "timestamp": expr.IntValue(r.Now.UnixMilli())}.record(log)))
 	if err != nil {
 		return expr.Value{}, err
 	}
@@ -135,8 +135,6 @@ func (r *run) flushLog() error {
 	if len(r.log.edits) == 0 {
 		return nil
 	}
-	return r.inBatches(r.log.edits, len(r.Table.LogEdit.Columns), func(batch []ir.Record) error {
-		_, _, err := r.execInsert(insertInto(r.Table.LogEdit, batch...))
-		return err
-	})
+	_, err := r.insertNow(insertInto(r.Table.LogEdit, r.log.edits...))
+	return err
 }

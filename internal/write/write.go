@@ -3,10 +3,14 @@
 package write
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"database/sql/driver"
 	"errors"
+	"iter"
+	"sync"
+	"sync/atomic"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
@@ -46,35 +50,44 @@ func (r Result) LastInsertId() (int64, error) { //nolint:revive // database/sql'
 	return r.inserted.LastInsertId()
 }
 
-// Run runs q, which writes.
-func Run(ctx context.Context, conn Conn, q *ir.Query) (Result, error) {
-	r := &run{ctx: ctx, conn: conn, Write: q.Write, needs: q.Needs}
+// Run runs q, which writes. If it is an insert whose records were checked in
+// parts, more yields those after the first; otherwise more is nil.
+func Run(ctx context.Context, conn Conn, q *ir.Query, more iter.Seq2[*ir.Query, error]) (Result, error) {
+	r := &run{ctx: ctx, conn: conn, Write: new(*q.Write), needs: q.Needs, more: more}
+	var err error
 	if r.isOneStatement() {
-		err := r.all()
-		return r.result, err
+		err = r.all()
+	} else {
+		err = conn.Atomically(ctx, func(session Conn) error {
+			r.conn, r.session = session, true
+			defer r.underWay.Wait() // before any rollback
+			return r.all()
+		})
 	}
-	err := conn.Atomically(ctx, func(session Conn) error {
-		r.conn = session
-		return r.all()
-	})
-	return r.result, err
+	return Result{r.affected.Load(), r.inserted}, err
 }
 
 // A run is one execution of a write.
 type run struct {
 	*ir.Write
-	ctx    context.Context
-	conn   Conn
-	needs  ir.Needs
-	log    journal
-	result Result
+	more  iter.Seq2[*ir.Query, error]
+	needs ir.Needs
+	log   journal
 
-	packetSize int // 0 until it is needed
+	ctx        context.Context
+	conn       Conn
+	session    bool // conn is within Atomically
+	packetSize int  // 0 until it is needed
+	underWay   sync.WaitGroup
+	failure    error // of the statement that was under way
+
+	affected atomic.Int64
+	inserted sql.Result
 }
 
 func (r *run) isOneStatement() bool {
 	switch {
-	case r.Table.Log != nil:
+	case r.Table.Log != nil || r.more != nil:
 		return false
 	case r.Insert == nil:
 		return r.Removal != expr.Trash && r.Removal != expr.Restore
@@ -82,49 +95,27 @@ func (r *run) isOneStatement() bool {
 		return false
 	}
 	records := r.Insert.Records
-	return len(records) == 0 || r.wayOf(records[0]) != oneByOne && r.sameWay(records) == len(records) && fitting(records, r.width(), smallPacket) == len(records)
+	return len(records) == 0 ||
+		r.wayOf(records[0]) != oneByOne && r.sameWay(records) == len(records) && fitting(records, width(r.Insert), smallPacket) == len(records)
 }
 
 func (r *run) all() (err error) {
 	switch {
 	case r.Insert != nil:
-		r.result.affected, err = r.insertAll()
+		err = r.insertParts()
 	case r.Removal != 0:
-		r.result.affected, err = r.remove(r.Change, r.Removal)
+		err = r.count(r.remove(r.Change, r.Removal))
 	default:
-		r.result.affected, err = r.update(r.Change)
+		err = r.count(r.update(r.Change))
 	}
-	if err != nil {
+	if err = cmp.Or(r.settle(), err); err != nil {
 		return err
 	}
 	return r.flushLog()
 }
 
-func (r *run) exec(draft Draft) (result sql.Result, affected int64, err error) {
-	s, err := r.conn.Render(r.ctx, draft)
-	if err != nil {
-		return nil, 0, err
-	}
-	if result, err = r.conn.Exec(r.ctx, s); err != nil {
-		return nil, 0, err
-	}
-	affected, err = result.RowsAffected()
-	return result, affected, err
-}
-
-func (r *run) execInsert(insert *ir.Insert) (sql.Result, int64, error) {
-	return r.exec(func(server render.Server) (render.Statement, error) { return render.Insert(insert, r.needs, server) })
-}
-
-func (r *run) execChange(change *ir.Change) (int64, error) {
-	_, affected, err := r.exec(func(server render.Server) (render.Statement, error) { return render.Change(change, r.needs, server) })
-	return affected, err
-}
-
-func (r *run) query(rows *ir.Select, each func([]driver.Value)) error {
-	s, err := r.conn.Render(r.ctx, func(server render.Server) (render.Statement, error) { return render.Select(rows, r.needs, server) })
-	if err != nil {
-		return err
-	}
-	return r.conn.Query(r.ctx, s, each)
+// count adds to the rows affected.
+func (r *run) count(affected int64, err error) error {
+	r.affected.Add(affected)
+	return err
 }

@@ -1,0 +1,55 @@
+package builder
+
+import (
+	"context"
+	"database/sql"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/mapping"
+	"github.com/exprsql/exprsql/internal/write"
+)
+
+// Tree returns the statement's tree.
+func (s InsertStatement) Tree() *expr.Insert {
+	j := s.whole()
+	if j.err != nil {
+		return &expr.Insert{Table: s.node.Table, Select: &expr.Select{Where: &expr.Bad{Err: j.err}}}
+	}
+	return j.node.(*expr.Insert)
+}
+
+func (s InsertStatement) whole() job { return s.job(0, s.count, new(mapping.Room)) }
+
+// job returns the statement with some of its records.
+func (s InsertStatement) job(from, to int, room *mapping.Room) job {
+	j := newJob(&s.node, catalogOf(s.node.Table), s.args)
+	if j.env.Skipped, j.err = from, s.err; j.err == nil && to > from {
+		s.node.Records, j.err = s.records(from, to, room)
+	}
+	return j
+}
+
+// ToSql returns the statement's SQL and the values to bind. It fails if the write
+// takes more than one statement, or none.
+func (s InsertStatement) ToSql() (query string, args []any, err error) { //nolint:revive // squirrel's spelling
+	return s.whole().toSQL()
+}
+
+// Exec runs the statement. Its result has a last insert id only for one record
+// that fails on a duplicate, since no other id can be known.
+func (s InsertStatement) Exec(ctx context.Context, db DB) (sql.Result, error) {
+	needsAll := s.node.Others != 0 || s.node.OnDuplicate >= expr.DeleteDuplicate
+	if !s.inParts || needsAll || s.count <= write.BatchSize {
+		return s.whole().exec(ctx, db, nil)
+	}
+	var room mapping.Room
+	rest := func(yield func(*ir.Query, error) bool) {
+		for from := write.BatchSize; from < s.count; from += write.BatchSize {
+			if !yield(s.job(from, min(from+write.BatchSize, s.count), &room).check(ctx, db)) {
+				return
+			}
+		}
+	}
+	return s.job(0, write.BatchSize, new(mapping.Room)).exec(ctx, db, rest)
+}
