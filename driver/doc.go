@@ -8,8 +8,10 @@
 //		`{"from": "orders", "where": {"$>": [{"$col": "orders.total"}, {"$param": "min"}]}}`,
 //		sql.Named("min", 100))
 //
+// An action that writes is run with Exec, and takes effect whole or not at all.
+//
 // Text that is JSON is checked against a catalog and turned into SQL. A fault
-// in it is an [*expr.Error], and nothing is sent. Any other text is SQL, and
+// in it is an [*expr.Error], and nothing is written. Any other text is SQL, and
 // reaches the inner driver untouched; so do not pass on a client's text unread.
 //
 // The DSN is the inner driver's, with two more options. With catalog=FILE the

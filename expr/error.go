@@ -24,7 +24,7 @@ var (
 )
 
 // An Error locates a fault in a query or a file. A query that fails with an
-// Error has not been sent to the server.
+// Error has changed nothing on the server.
 type Error struct {
 	Path         string // such as "$.where.$and[1].$col", or the clause of a built query; may be empty
 	Line, Column int    // in the text, counted from 1; 0 if there is no text

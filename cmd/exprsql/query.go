@@ -20,8 +20,9 @@ func queryCommand() *cobra.Command {
 		Short: "Run a query and print its rows",
 		Long: `Run a query and print its rows as they arrive.
 
-The query is a XINA select, a XINA expression, or plain SQL. An expression gives
-one column, with a row for each row of the table that it names.`,
+The query is a XINA select, action or expression, or plain SQL. An expression gives
+one column, with a row for each row of the table that it names. A write gives the
+number of rows that it affected.`,
 		Example: `  exprsql query '{"from": "orders", "order": [{"e": {"$alias": "total"}, "order": "desc"}], "limit": 5}'
   exprsql query '{"$$sum": [{"$col": "orders.total"}]}' --where '{"$=": [{"$alias": "status"}, "paid"]}'
   exprsql query '{"from": "orders", "where": {"$in": [{"$alias": "id"}, {"$param": "ids"}]}}' --named 'ids=[1, 4]'
