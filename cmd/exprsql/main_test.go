@@ -51,6 +51,14 @@ func TestSQLNeedsNoServer(t *testing.T) {
 	wantOutput(t, `{"sql":"`+sql+`","args":["a","b",86400000]}`+"\n", "", append(base, "--format=json", "-f", fixture.File(t, query))...)
 }
 
+func TestSQLOfAnAction(t *testing.T) {
+	base := []string{"sql", "--catalog", fixture.File(t, fixture.CatalogJSON)}
+	wantOutput(t, "DELETE FROM `books` WHERE `books`.`id` IN (?)\n-- arguments: [1]\n", "", append(base, `{"action":"delete","database":"books","records":1}`)...)
+	wantOutput(t, "SELECT `farm_hive`.`record_id` FROM `farm_hive` FOR UPDATE\n-- further statements may follow, in the same transaction\n", "",
+		append(base, `{"action":"trash","database":"farm.hive","records":{"type":"all"}}`)...)
+	wantFault(t, statusRejected, "uploaded file", append(base, `{"action":"insert","database":"farm.hive","records":[{"photo":"id"}]}`)...)
+}
+
 func TestRejections(t *testing.T) {
 	for mention, args := range map[string][]string{
 		"Did you mean this?":               {"qurey"},
@@ -109,6 +117,9 @@ func TestQuery(t *testing.T) {
 		lines := []string{"query", dsn, "--format=jsonl"}
 		wantOutput(t, `{"now":"2031-05-09T12:00:00.000Z"}`+"\n", "", append(lines, "--now=2031-05-09T14:00:00+02:00", `{"$$now":[]}`)...)
 		wantOutput(t, `{"rows_affected":1}`+"\n", "", append(lines, "--arg=1", "DELETE FROM kinds WHERE id = ?")...)
+		wantOutput(t, `{"rows_affected":2}`+"\n", "", append(lines, `{"action":"insert","database":"kinds","records":[{"id":2},{"id":"3"}]}`)...)
+		wantFault(t, statusRejected, "$.records[1].flag: flag cannot hold 2", append(lines, `{"action":"insert","database":"kinds","records":[{"id":4},{"id":5,"flag":2}]}`)...)
+		wantFault(t, statusFailed, "Error 1062", append(lines, `{"action":"insert","database":"kinds","records":[{"id":2}]}`)...)
 		wantOutput(t, "", "", append(lines, `{"from":"kinds","where":false}`)...)
 		status, out, errs := call(t, "", append(lines, `{"action":"select","select":{},"echo":true}`)...)
 		if status != statusDone || out != `{"column1":1}`+"\n" || errs != "SELECT 1 AS `column1`\n" {

@@ -14,25 +14,23 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/shopspring/decimal"
-
 	"github.com/exprsql/exprsql/builder"
-	"github.com/exprsql/exprsql/columns"
 	"github.com/exprsql/exprsql/driver"
+	"github.com/exprsql/exprsql/examples/internal/demo"
+	"github.com/exprsql/exprsql/examples/shop"
 	"github.com/exprsql/exprsql/lang/xina"
-	"github.com/exprsql/exprsql/schema"
 )
 
 func main() {
 	serve := flag.Bool("serve", false, "keep the shop up, to try the exprsql command on it")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	err := withShop(ctx, os.Getenv("EXPRSQL_DSN"), func(s shop) error {
-		if err := demo(ctx, os.Stdout, s.dsn); err != nil || !*serve {
+	err := demo.WithShop(ctx, os.Getenv("EXPRSQL_DSN"), func(s demo.Shop) error {
+		if err := run(ctx, os.Stdout, s.DB); err != nil || !*serve {
 			return err
 		}
 		fmt.Printf("\nThe shop is up until you press Ctrl-C. In another terminal, try:\n\n"+
-			"  export EXPRSQL_DSN='%s'\n  go run ./cmd/exprsql query '{\"from\": \"orders\"}'\n", s.shownDSN)
+			"  export EXPRSQL_DSN='%s'\n  go run ./cmd/exprsql query '{\"from\": \"orders\"}'\n", s.ShownDSN)
 		<-ctx.Done()
 		return nil
 	})
@@ -43,12 +41,7 @@ func main() {
 	}
 }
 
-func demo(ctx context.Context, w io.Writer, dsn string) error {
-	db, err := sql.Open("exprsql", dsn)
-	if err != nil {
-		return err
-	}
-	defer db.Close()
+func run(ctx context.Context, w io.Writer, db *sql.DB) error {
 	if err := typedQuery(ctx, w, db); err != nil {
 		return err
 	}
@@ -57,29 +50,17 @@ func demo(ctx context.Context, w io.Writer, dsn string) error {
 
 // typedQuery builds a report in Go, with a client's filter as one more condition.
 func typedQuery(ctx context.Context, w io.Writer, db *sql.DB) error {
-	catalog, err := schema.Introspect(ctx, db)
-	if err != nil {
-		return err
-	}
-	var (
-		customers  = columns.TableOf(catalog, "customers")
-		id         = columns.Of[int32](customers, "id")
-		name       = columns.Of[string](customers, "name")
-		orders     = columns.TableOf(catalog, "orders")
-		customerID = columns.Of[int32](orders, "customer_id")
-		status     = columns.Of[string](orders, "status")
-		total      = columns.Of[decimal.Decimal](orders, "total")
-	)
 	filter, err := xina.ParseExpr(`{"$>=": [{"$col": "orders.placed_at"}, {"$dt": "2026-01-01"}]}`)
 	if err != nil {
 		return err
 	}
 
-	spent := builder.Sum(total).As("spent")
-	q := builder.Select(name, spent).
-		From(orders).Join(customers, customerID.EqExpr(id)).
-		Where(status.Eq("paid"), filter). // status.Eq(3) does not compile
-		GroupBy(name).OrderBy(spent.Desc()).Limit(10)
+	o, c := shop.Orders, shop.Customers
+	spent := builder.Sum(o.Total).As("spent")
+	q := builder.Select(c.Name, spent).
+		From(o).Join(c, o.CustomerID.EqExpr(c.ID)).
+		Where(o.Status.Eq("paid"), filter). // o.Status.Eq(3) does not compile
+		GroupBy(c.Name).OrderBy(spent.Desc()).Limit(10)
 
 	query, args, err := q.ToSql()
 	if err != nil {
@@ -90,7 +71,7 @@ func typedQuery(ctx context.Context, w io.Writer, db *sql.DB) error {
 	if err != nil {
 		return err
 	}
-	return printRows(w, rows)
+	return demo.PrintRows(w, rows)
 }
 
 // jsonQuery sends JSON as query text.
@@ -108,5 +89,5 @@ func jsonQuery(ctx context.Context, w io.Writer, db *sql.DB) error {
 	if err != nil {
 		return err
 	}
-	return printRows(w, rows)
+	return demo.PrintRows(w, rows)
 }

@@ -71,6 +71,9 @@ type write struct {
 
 const stocks = "SELECT sku, stock, reserved FROM products ORDER BY sku"
 
+// longText is the length of a text that a server would cut by default.
+var longText = Subquery(Cast[int32](CharLength(GroupConcat(Call[string]("REPEAT", a.City, columns.Value(300))))), Select().From(a))
+
 // A label is a Valuer whose method would panic on a nil pointer.
 type label string
 
@@ -111,6 +114,7 @@ func TestInserts(t *testing.T) {
 			"SELECT total, placed_at FROM orders WHERE id = 9", "12345678901234567.89,2030-12-31T23:59:59.999Z"},
 		{"a subquery on the table", Insert(p, jar(p.Stock.SetExpr(Subquery(Max(p.Stock), Select().From(p))))), jarStock, "10,1"},
 		{"from a select", InsertFrom(c, Select().From(a).OrderBy(a.City.Desc()).Limit(2), c.Name.SetExpr(a.City), c.Active.Set(false)), newCustomers + " ORDER BY id", "Umeå,null,0; Nowhere,null,0"},
+		{"all of a long text", InsertFrom(p, Select(), jar(p.Stock.SetExpr(longText))...), jarStock, "5703,1"},
 		{"from a union", InsertFrom(c, Union(names, Select(a.City).From(a)).Where(HasPrefix(Alias[string]("name"), "Li")), c.Name.SetExpr(Alias[string]("name"))), newCustomers, "Lima,null,1"},
 
 		{"upsert", Insert(p, cup, shop.ProductsRow{SKU: "jar"}).OnDuplicateUpdate(), stocks, "cup,7,8; jar,0,0; pot,3,2; tin,0,0"},
@@ -142,9 +146,10 @@ func TestUpdatesAndDeletes(t *testing.T) {
 		{"two tables", Update(o).Join(c, c.ID.EqExpr(o.CustomerID)).Set(o.Status.Set("gone"), c.Active.Set(false)).Where(o.ID.Eq(3)), "SELECT status, active FROM orders, customers c WHERE orders.id = 3 AND c.id = 2", "gone,0"},
 		{"two tables that read each other", Update(c).Join(a, a.ID.EqExpr(c.WorkID)).Set(c.Name.SetExpr(a.City), a.City.SetExpr(c.Name)).AllRows(), "SELECT name, city FROM customers c, addresses a WHERE c.id = 1 AND a.id = 2", "Lima,Ada"},
 		{"a CTE", Update(c).With(idle).Set(c.Name.Set("-")).Where(c.ID.InSelect(Subquery(c.ID.From(idle), Select().From(idle)))), "SELECT id FROM customers WHERE name = '-'", "3"},
-		{"all of a long text", Update(s).Set(s.Text.SetExpr(Subquery(GroupConcat(p.Title), Select().From(p)))).AllRows(), "SELECT COUNT(*) FROM samples", "0"},
+		{"all of a long text", Update(p).Set(p.Stock.SetExpr(longText)).AllRows(), "SELECT MIN(stock) FROM products", "5703"},
 
 		{"delete", Delete(o).Where(o.Status.Eq("paid"), o.Total.Gt(dec("1"))), orders, "2,4,5"},
+		{"delete by a long text", Delete(o).Where(longText.Eq(5703)), orders, "null"},
 		{"delete of none", Delete(o).Where(o.ID.In()), orders, "1,2,3,4,5"},
 		{"delete of all", Delete(o).Where(If(false, o.ID.Eq(1))).AllRows(), orders, "null"},
 		{"delete under an alias", Delete(o.As("x")).Where(o.As("x").ID.Gt(1)), orders, "1"},

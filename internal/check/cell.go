@@ -45,7 +45,8 @@ func (c *checker) cell(to slot, e expr.Expr, record int) ir.Cell {
 			}
 		}
 	}
-	healthy, x := c.err == nil, c.expr(e)
+	healthy := c.err == nil
+	x := c.expr(e)
 	switch {
 	case healthy && c.err != nil && c.err.Line == 0:
 		c.err.Path = pathOf(to.Column, record)

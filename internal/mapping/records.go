@@ -69,7 +69,7 @@ func (r Recorder[T]) Records(rows []T, skipped int, room *Room) (_ []expr.Record
 
 func sourcesOf(t reflect.Type, table *schema.Table) ([]source, error) {
 	if !hasFields(t) {
-		return nil, invalid("a record is a struct, a pointer to one or a builder.Record; not a %s", t)
+		return nil, invalid("a record is a struct, a pointer to one or a builder.Record; not %s", t)
 	}
 	var sources []source
 	taken := map[*schema.Column]field{}

@@ -1,6 +1,7 @@
 package xina
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/exprsql/exprsql/expr"
@@ -77,7 +78,7 @@ func (p *parser) specify(rows *expr.Rows, conditions *[]expr.Expr, v value) {
 		p.failf(v, `records are specified by an id, an array, or an object with a "type"; not by %s`, v.Kind())
 	default:
 		key := choose(p, v, "type", recordSpecifiers)
-		p.check(v.Only("this specifier", "type", key))
+		p.check(v.Only("this specifier", slices.Compact([]string{"type", key})...))
 		switch member := p.need(v, key); key {
 		case "id":
 			rows.IDs = append(rows.IDs, p.expr(member))

@@ -1,6 +1,8 @@
 package xina
 
 import (
+	"slices"
+
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/jsontree"
 )
@@ -72,7 +74,7 @@ func (p *parser) join(v value, kind expr.JoinKind) expr.Source {
 		return join
 	}
 	key := choose(p, constraint, "type", map[string]string{"on": "e", "using": "columns", "natural": "type"})
-	p.check(constraint.Only("this constraint", "type", key))
+	p.check(constraint.Only("this constraint", slices.Compact([]string{"type", key})...))
 	switch key {
 	case "e":
 		join.On = p.member(constraint, key)

@@ -69,6 +69,25 @@ var spellings = [][2]string{
 	{`{"columns":[{"e":1}],"from":{"type":"union","selects":[{"from":"books"}]}}`},
 	{`{"action":"SELECT","select":{"from":"books"},"rows":10,"use_strings":true,"echo":true}`, `{"action":"select","select":{"from":"books"},"use_strings":true,"echo":true}`},
 	{`{"action":"evaluate","e":1,"from":"books","where":2}`},
+
+	{`{"type":"cast","e":{"type":"json","value":"[1]"},"to":"decimal","precision":4,"scale":1}`},
+	{`{"$in":[{"type":"row","items":[{"$col":"books.id"},2]},[{"type":"row","items":[1,2]}]]}`},
+	{`{"type":"match","columns":[{"$col":"books.title"}],"against":"a","mode":"boolean"}`},
+	{`{"type":"over","e":{"$$sum":[{"$col":"books.id"}]},"partition":[1],"order":[{"e":{"$col":"books.added"}}],"frame":{"type":"range","start":{"offset":-1,"unit":"day"},"end":"unbounded"}}`},
+	{`{"columns":[{"e":{"type":"all_columns","table":"t"}}],"from":"t","with":[{"name":"t","select":{"columns":[{"e":1}]},"step":{"from":"t"},"distinct":true}]}`},
+	{`{"columns":[{"e":{"type":"count_rows"}}],"from":{"type":"table","table":"books","hints":[{"type":"use"}]},"group":[{"$alias":"id"}],"rollup":true,"lock":{"type":"share","of":["books"]}}`,
+		`{"columns":[{"e":{"type":"count_rows"}}],"from":{"type":"table","table":"books","hints":[{"type":"use"}]},"group":[{"$alias":"id"}],"rollup":true,"lock":{"type":"share","wait":"wait","of":[{"table":"books"}]}}`},
+	{`{"from":{"type":"right_join","s1":"books","s2":{"type":"except","selects":[{"from":"authors"},{"from":"authors"}],"all":true},"constraint":{"type":"natural"}}}`},
+
+	{`{"action":"insert","database":7,"records":[{" Weight  (kg)":"1","tags":["a",],"expressions":{"calm":{"type":"default"}}}],"on_duplicate":"UPDATE"}`,
+		`{"action":"insert","table":{"type":"table_database","database":7},"records":[{"expressions":{"Weight (kg)":"1","tags":{"type":"json","value":"[\"a\"]"},"calm":{"type":"default"}}}],"on_duplicate":"update"}`},
+	{`{"action":"insert","database":"authors","select":{"from":"authors"},"on_duplicate":"update","any_key":true,"set":{"name":{"type":"inserted","column":"name"}}}`},
+	{`{"action":"set","database":"farm.hive","records":[{"expressions":{"code":"a","calm":true,"placed":"2031"}}],"on_duplicate":"trash","on_remove":"delete"}`},
+	{`{"action":"update","database":"books","records":{"type":"array","array":[1,[{"type":"key","key":{"id":2}}]]},"fields":{"pages":1},"expressions":{"price":{"$alias":"pages"}}}`,
+		`{"action":"update_expression","database":"books","records":[{"type":"id","id":1},{"type":"key","key":{"expressions":{"id":2}}}],"set":{"pages":1,"price":{"$alias":"pages"}}}`},
+	{`{"action":"update_expression","table":{"type":"join","op":"cross","s1":"books","s2":"authors"},"records":{"type":"all"},"limit":1,"assignments":[{"column":{"$col":"authors.name"},"value":{"$alias":"title"}}]}`},
+	{`{"action":"restore","database":"farm.hive","records":[]}`, `{"action":"restore","database":"farm.hive","records":{"type":"where","where":false}}`},
+	{`{"action":"untag","database":"farm.hive","records":{"type":"all"},"tags":["a"]}`},
 }
 
 func TestSpellings(t *testing.T) {
@@ -116,6 +135,14 @@ func TestFaults(t *testing.T) {
 		{`{"from":{"type":"join","op":"left","s1":"a","s2":"b","on":1}}`, `$.from.on: unknown key "on" in this source; did you mean "op"?`},
 		{`{"action":"selct"}`, `$.action: unknown action "selct"; did you mean "select"?`},
 		{`{"action":"delete"}`, `$: "database" is missing`},
+		{`{"action":"delete","database":"t","where":false}`, `$.where: unknown key "where" in the action delete, which has action, database, table, records, with, order, limit`},
+		{`{"action":"delete","database":"t","records":null}`, `$.records: records are specified by an id, an array, or an object with a "type"; not by null`},
+		{`{"action":"delete","database":"t","records":{"type":"all","where":false}}`, `$.records.where: unknown key "where" in this specifier, which has type`},
+		{`{"action":"update","database":"t","records":1,"set":{}}`, `$: an update needs "set", with at least one field`},
+		{`{"action":"replace","database":"t","records":[],"on_duplicate":"fail"}`, `$.on_duplicate: unknown on_duplicate "fail"; want one of delete, trash, update`},
+		{`{"action":"insert","database":"t","records":{"type":"csv","file":"f"}}`, `$.records: exprsql takes no uploaded file; give the records as an array`},
+		{`{"action":"insert","database":"t","records":[1]}`, `$.records[0]: want an object, not a number`},
+		{`{"action":"drop"}`, "$.action: the action \"drop\" is not offered; tables come from a catalog and `exprsql schema apply`"},
 		{`"` + strings.Repeat("x", 16<<20) + `"`, `the query is longer than 16 MiB`},
 	} {
 		tree, err := xina.Parse(tt[0])

@@ -4,6 +4,7 @@ package mistyped
 import (
 	"github.com/exprsql/exprsql/builder"
 	"github.com/exprsql/exprsql/columns"
+	"github.com/exprsql/exprsql/internal/fixture/shop"
 )
 
 var (
@@ -22,4 +23,22 @@ var (
 	_ = builder.Like(number, "1%")     // refused
 	_ = builder.Coalesce(text, number) // refused
 	_ = builder.Select().Where(text)   // refused
+
+	o = shop.Orders
+
+	_ = o.Status.Eq("paid")
+	_ = o.Status.Eq(3)                       // refused
+	_ = o.Status.EqExpr(shop.Customers.Name) // refused
+	_ = o.Total.Gt(1.5)                      // refused
+	_ = o.PlacedAt.Lt("2031")                // refused
+	_ = o.ID.Set(1)
+	_ = o.ID.Set("1")         // refused
+	_ = o.ID.SetExpr(o.Total) // refused
+	_ = columns.Row(text, number).Eq(columns.PairOf("a", int64(1)))
+	_ = columns.Row(text, number).Eq(columns.PairOf(int64(1), "a")) // refused
+	_ = builder.Optional(new(1.5), text.Eq)                         // refused
+	_ = builder.Contains(number, "1")                               // refused
+	_ = builder.AddDate(text, 1, builder.Days)                      // refused
+	_ = builder.JSONValue[int](text, "$")                           // refused
+	_ = builder.Cast[struct{}](text)                                // refused
 )

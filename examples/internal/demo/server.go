@@ -1,4 +1,4 @@
-package main
+package demo
 
 import (
 	"context"
@@ -14,23 +14,25 @@ import (
 	"github.com/dolthub/go-mysql-server/memory"
 	"github.com/dolthub/go-mysql-server/server"
 	gms "github.com/dolthub/go-mysql-server/sql"
+	"github.com/go-sql-driver/mysql"
 	"github.com/sirupsen/logrus"
 
 	"github.com/exprsql/exprsql/driver"
+	"github.com/exprsql/exprsql/examples/shop"
 )
 
-//go:embed shop.sql
-var shopSQL string
+//go:embed rows.sql
+var rowsSQL string
 
-// A shop is a database with the sample data in it.
-type shop struct {
-	dsn      string
-	shownDSN string // without the password
+// A Shop is a database with the sample data in it.
+type Shop struct {
+	DB       *sql.DB
+	ShownDSN string // without the password
 }
 
-// withShop calls f with a shop in a scratch database on the server at dsn, or
+// WithShop calls f with a shop in a scratch database on the server at dsn, or
 // on an embedded server if dsn is empty. It leaves nothing behind.
-func withShop(ctx context.Context, dsn string, f func(shop) error) (err error) {
+func WithShop(ctx context.Context, dsn string, f func(Shop) error) (err error) {
 	name := "shop_" + strings.ToLower(rand.Text()[:8])
 	if dsn == "" {
 		embedded, err := startEmbedded(ctx)
@@ -45,35 +47,47 @@ func withShop(ctx context.Context, dsn string, f func(shop) error) (err error) {
 		return err
 	}
 	config.DBName = ""
-	if err := execute(ctx, config.FormatDSN(), "CREATE DATABASE "+name+" CHARACTER SET utf8mb4"); err != nil {
-		return err
-	}
-	config.DBName = name
-	s := shop{dsn: config.FormatDSN()}
-	defer func() { err = errors.Join(err, execute(context.WithoutCancel(ctx), s.dsn, "DROP DATABASE "+name)) }()
-	if config.Passwd != "" {
-		config.Passwd = "PASSWORD"
-	}
-	s.shownDSN = config.FormatDSN()
-
-	if err := execute(ctx, s.dsn, shopSQL); err != nil {
-		return err
-	}
-	return f(s)
-}
-
-func execute(ctx context.Context, dsn, script string) error {
-	db, err := sql.Open("exprsql", dsn)
+	root, err := sql.Open("exprsql", config.FormatDSN())
 	if err != nil {
 		return err
 	}
+	defer root.Close()
+	if _, err := root.ExecContext(ctx, "CREATE DATABASE "+name+" CHARACTER SET utf8mb4"); err != nil {
+		return err
+	}
+	defer func() {
+		_, dropping := root.ExecContext(context.WithoutCancel(ctx), "DROP DATABASE "+name)
+		err = errors.Join(err, dropping)
+	}()
+
+	config.DBName = name
+	inner, err := mysql.NewConnector(config)
+	if err != nil {
+		return err
+	}
+	connector, err := driver.NewConnector(inner, driver.Options{Catalog: shop.Catalog})
+	if err != nil {
+		return err
+	}
+	db := sql.OpenDB(connector)
 	defer db.Close()
-	for statement := range strings.SplitSeq(strings.TrimSuffix(script, ";\n"), ";\n") {
-		if _, err := db.ExecContext(ctx, statement); err != nil {
-			return err
+	if err := stock(ctx, db); err != nil {
+		return err
+	}
+	if config.Passwd != "" {
+		config.Passwd = "PASSWORD"
+	}
+	return f(Shop{db, config.FormatDSN()})
+}
+
+func stock(ctx context.Context, db *sql.DB) error {
+	_, err := shop.Catalog.Apply(ctx, db)
+	for statement := range strings.SplitSeq(strings.TrimSuffix(rowsSQL, ";\n"), ";\n") {
+		if err == nil {
+			_, err = db.ExecContext(ctx, statement)
 		}
 	}
-	return nil
+	return err
 }
 
 // startEmbedded serves an empty go-mysql-server on a free port of this machine.

@@ -1,18 +1,3 @@
-CREATE TABLE customers (
-  id INT PRIMARY KEY,
-  name VARCHAR(40) NOT NULL,
-  city VARCHAR(40) NOT NULL
-);
-
-CREATE TABLE orders (
-  id INT PRIMARY KEY,
-  customer_id INT NOT NULL,
-  status VARCHAR(10) NOT NULL,
-  total DECIMAL(10, 2) NOT NULL,
-  placed_at DATETIME NOT NULL,
-  FOREIGN KEY (customer_id) REFERENCES customers (id)
-);
-
 INSERT INTO customers VALUES
   (1, 'Harbour Bakery', 'Bergen'),
   (2, 'Café Zaunkönig', 'Graz'),
