@@ -104,12 +104,15 @@ func ExampleOptional() {
 }
 
 func ExampleRecursive() {
-	c := shop.Customers.As("c")
+	db := answering([][]driver.Value{{"id"}, {1}, {2}, {3}})
+	c := shop.Customers
+
+	// The first customer, those whom they referred, those whom these referred, and so on.
 	circle := builder.Recursive("circle", builder.Select(c.ID).From(c).Where(c.ID.Eq(1)), func(previous columns.Source) builder.SelectStatement {
 		return builder.Select(c.ID).From(c).Join(previous, c.ReferrerID.EqExpr(c.ID.From(previous)))
 	})
-	fmt.Println(rendered(builder.Select().With(circle).From(circle)))
-	// Output: /*M! SET STATEMENT max_recursive_iterations=4294967295 FOR */WITH RECURSIVE circle AS ((SELECT c.id FROM customers AS c WHERE c.id = ?) UNION ALL (SELECT c.id FROM customers AS c JOIN circle ON c.referrer_id = circle.id)) SELECT circle.id FROM circle [1]
+	fmt.Println(builder.All[int](ctx, db, builder.Select().With(circle).From(circle)))
+	// Output: [1 2 3] <nil>
 }
 
 func ExampleOver() {

@@ -12,12 +12,24 @@ import (
 )
 
 func TestInspectReachesEveryChild(t *testing.T) {
-	text := `{"action":"select","select":{"columns":[{"e":{"$not":#}},{"e":{"$between":[#,#,#]}},{"e":{"$in":[#,[#]]}},
+	wantEveryLiteral(t, `{"action":"select","select":{"columns":[{"e":{"$not":#}},{"e":{"$between":[#,#,#]}},{"e":{"$in":[#,[#]]}},
 		{"e":{"type":"case","base":#,"cases":[{"when":#,"then":#}],"else":#}},{"e":{"type":"collate","e":#,"collation":"c"}},
 		{"e":{"$$f":[#]}},{"e":{"type":"group_concat","args":[#],"order":[{"e":#}]}},{"e":{"type":"search","e":#,"op":"is_null"}},
 		{"e":{"$exists":{"where":#}}},{"e":{"$in":[#,{"where":#}]}},{"e":{"$select":{"where":#}}}],
 		"from":{"type":"join","op":"left","s1":{"type":"select","select":{"union":[{"where":#}]}},"s2":"t","constraint":{"type":"on","e":#}},
-		"where":{"$+":[#,#]},"group":[#],"having":#,"order":[{"e":#}],"limit":#,"offset":#}}`
+		"where":{"$+":[#,#]},"group":[#],"having":#,"order":[{"e":#}],"limit":#,"offset":#}}`)
+	wantEveryLiteral(t, `{"with":[{"name":"t","select":{"where":#},"step":{"where":#}}],"columns":[{"e":{"type":"cast","e":#,"to":"text"}},
+		{"e":{"type":"match","columns":[#],"against":#}},{"e":{"type":"row","items":[#]}},{"e":{"type":"over","e":#,"partition":[#],"order":[{"e":#}]}}]}`)
+	wantEveryLiteral(t, `{"action":"insert","database":"t","records":[{"a":#}],"set":{"a":#}}`)
+	wantEveryLiteral(t, `{"action":"update","with":[{"name":"t","select":{"where":#}}],"database":"t",
+		"records":[#,{"type":"key","key":{"a":#}},{"type":"where","where":#}],"order":[{"e":#}],"limit":#,"set":{"a":#}}`)
+	wantEveryLiteral(t, `{"action":"delete","database":"t","records":#}`)
+	wantEveryLiteral(t, `{"action":"tag","database":"t","records":#,"tags":[]}`)
+}
+
+// wantEveryLiteral checks that Inspect finds a literal in the place of each "#", in order.
+func wantEveryLiteral(t *testing.T, text string) {
+	t.Helper()
 	want := strings.Count(text, "#")
 	for i := range want {
 		text = strings.Replace(text, "#", fmt.Sprint(i), 1)

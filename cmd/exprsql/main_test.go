@@ -120,6 +120,7 @@ func TestQuery(t *testing.T) {
 		wantOutput(t, `{"rows_affected":2}`+"\n", "", append(lines, `{"action":"insert","database":"kinds","records":[{"id":2},{"id":"3"}]}`)...)
 		wantFault(t, statusRejected, "$.records[1].flag: flag cannot hold 2", append(lines, `{"action":"insert","database":"kinds","records":[{"id":4},{"id":5,"flag":2}]}`)...)
 		wantFault(t, statusFailed, "Error 1062", append(lines, `{"action":"insert","database":"kinds","records":[{"id":2}]}`)...)
+		wantOutput(t, `{"rows_affected":2}`+"\n", "", append(lines, `{"action":"delete","database":"kinds","records":[2,3]}`)...)
 		wantOutput(t, "", "", append(lines, `{"from":"kinds","where":false}`)...)
 		status, out, errs := call(t, "", append(lines, `{"action":"select","select":{},"echo":true}`)...)
 		if status != statusDone || out != `{"column1":1}`+"\n" || errs != "SELECT 1 AS `column1`\n" {

@@ -79,7 +79,10 @@ func TestCompounds(t *testing.T) {
 		{"brackets hold", Intersect(Union(buyers, customerIDs), Select(c.ID).From(c).Where(c.ID.Gt(3))), "4"},
 		{"each branch keeps its limit", Union(orderIDs.Limit(1), Select(o.ID).From(o).OrderBy(o.ID.Desc()).Limit(2)).OrderBy(first), "1; 4; 5"},
 		{"under in", customerIDs.Where(c.ID.InSelect(Subquery(Alias[int32]("id"), Except(customerIDs, buyers)))), "3; 4"},
-		{"under exists", Select(Exists(Except(paid, buyers))), "0"},
+		{"one row, under in", customerIDs.Where(c.ID.InSelect(Subquery(Alias[int32]("id"), Except(orderIDs.Where(o.ID.Eq(4)), buyers)))), "4"},
+		{"a null, under not in", customerIDs.Where(Not(c.ID.InSelect(Subquery(Alias[int32]("id"), Except(buyers, buyers.Where(o.ID.In(3, 4))))))), "2; 3; 4"},
+		{"an order that is not kept", Intersect(buyers, paid.OrderBy(RowNumber(Window{}).Asc())).OrderBy(first), "1; 2"},
+		{"under exists", Select(Exists(Except(paid, buyers)), Exists(Intersect(Union(buyers, customerIDs), customerIDs.Where(c.ID.Gt(3))))), "0,1"},
 	})
 }
 
@@ -115,9 +118,15 @@ func TestCTEs(t *testing.T) {
 	})
 
 	inShop(t, func(t *testing.T, db *sql.DB, _ *mysqltest.Database) {
-		deep := greatest(counting(func(n columns.Expr[int32]) expr.Term { return Add(n, columns.Value(1)) }, 1500))
-		if got := spell(deep.Query(t.Context(), db)); got != "1500,1498" && !strings.Contains(got, "cte_max_recursion_depth") {
-			t.Errorf("a deep recursion gave %s, and not every row or an error", got)
+		upTo := func(last int32) CTE {
+			return counting(func(n columns.Expr[int32]) expr.Term { return Add(n, columns.Value(1)) }, last)
+		}
+		want(t, spell(greatest(upTo(1000)).Query(t.Context(), db)), nil, "1000,998")
+		if got := spell(greatest(upTo(1500)).Query(t.Context(), db)); !strings.HasPrefix(got, "error") || !strings.Contains(got, "max_recursi") {
+			t.Errorf("too many steps gave %s", got)
+		}
+		if got := spell(greatest(upTo(1500).Distinct()).Query(t.Context(), db)); got != "1500,1498" && !strings.Contains(got, "max_recursi") {
+			t.Errorf("many distinct steps gave %s, and not every row or an error", got)
 		}
 	})
 }
@@ -186,6 +195,7 @@ func TestDatesAndCasts(t *testing.T) {
 		{"parts", one(Date(o.PlacedAt), Year(o.PlacedAt), Month(o.PlacedAt), Day(o.PlacedAt), Hour(o.PlacedAt), DateFormat(o.PlacedAt, "%Y-%m")), "2031-01-31,2031,1,31,12,2031-01"},
 		{"now", Select(Abs(DateDiff(Now(), columns.Value(time.Now()), Hours))), "0"},
 		{"numbers", one(Cast[int64](text("12.5")), Cast[uint8](o.Total), Cast[float64](text("1e3")), CastDecimal(o.ID, 3, 1), Cast[bool](o.Total), Cast[string](o.Total)), "13,10,1000,1.0,1,10.00"},
+		{"compared", orderIDs.Where(Cast[bool](o.Total).Eq(true), Not(Not(columns.Typed[bool](o.ID))).Eq(true), Cast[shop.OrdersStatus](o.ID).NeExpr(o.Status)), "1; 2; 3; 4; 5"},
 		{"times", one(Cast[time.Time](text("2031-05-09T14:20:00.5Z")), CastDate(o.PlacedAt), Cast[columns.Duration](o.PlacedAt)), "2031-05-09T14:20:00.500Z,2031-01-31,12:00:00.250"},
 		{"JSON and bytes", one(JSONLength(Cast[json.RawMessage](text("[1, 2]"))), Cast[json.RawMessage](o.ID), Cast[[]byte](o.ID).Eq([]byte("1"))), "2,1,1"},
 		{"arithmetic", one(IntDiv(o.Total, columns.Value(3)), BitXor(o.ID, columns.Value(3)), Round(Div(o.Total, columns.Value(3)), 1), Floor(Neg(o.Total)), Ceil(o.Total)), "3,2,3.3,-10,10"},

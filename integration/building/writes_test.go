@@ -150,6 +150,7 @@ func TestUpdatesAndDeletes(t *testing.T) {
 
 		{"delete", Delete(o).Where(o.Status.Eq("paid"), o.Total.Gt(dec("1"))), orders, "2,4,5"},
 		{"delete by a long text", Delete(o).Where(longText.Eq(5703)), orders, "null"},
+		{"delete by a CTE", Delete(o).With(idle).Join(idle, c.ID.From(idle).EqExpr(o.ID)).AllRows(), orders, "1,2,4,5"},
 		{"delete of none", Delete(o).Where(o.ID.In()), orders, "1,2,3,4,5"},
 		{"delete of all", Delete(o).Where(If(false, o.ID.Eq(1))).AllRows(), orders, "null"},
 		{"delete under an alias", Delete(o.As("x")).Where(o.As("x").ID.Gt(1)), orders, "1"},

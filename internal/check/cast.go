@@ -30,13 +30,21 @@ func (c *checker) cast(e *expr.Cast) *ir.Node {
 
 	switch e.To {
 	case expr.Bool:
-		return c.not(c.not(x))
+		if !x.Type.IsNumber() {
+			x = c.castTo(expr.Float, x)
+		}
+		return c.compare(e.Pos, expr.Ne, x, c.never(e.Pos))
 	case expr.Int, expr.Uint:
 		if x.Type.IsText() { // or "1e3" would be 1, and a fraction be cut where that of a number is rounded
 			x = c.castTo(expr.Decimal, x)
 		}
 		return c.castTo(e.To, x)
-	case expr.Float, expr.Text, expr.Bytes, expr.Date, expr.Time, expr.DateTime:
+	case expr.Text:
+		if x.Type.IsText() || x.Type.IsNumber() && !(x.Kind == ir.Column && isBits(x.Column)) || x.Type >= expr.Date {
+			return c.apply(expr.Text, "CONCAT", x) // unlike a CAST, it can be compared with text of any collation
+		}
+		return c.castTo(e.To, x)
+	case expr.Float, expr.Bytes, expr.Date, expr.Time, expr.DateTime:
 		return c.castTo(e.To, x)
 	case expr.Decimal:
 		return c.castToDecimal(e, x)

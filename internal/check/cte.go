@@ -97,7 +97,8 @@ func (c *checker) recurse(e *expr.CTE, i int) {
 			settled = settled && column.Type == read[j].Type
 		}
 		if c.ctes[i].columns = made; settled {
-			def.Select, def.Step, c.query.Recurses = c.widened(def, step, made), step, true
+			def.Select, def.Step = c.widened(def, step, made), step
+			c.query.Recurses = c.query.Recurses || def.Distinct
 			return
 		}
 	}

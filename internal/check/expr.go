@@ -152,7 +152,9 @@ func (c *checker) unary(e *expr.Unary) *ir.Node {
 	n := ir.Node{Kind: ir.Prefix, Op: e.Op, Pos: e.Pos, Args: []*ir.Node{x}}
 	switch e.Op {
 	case expr.Not:
-		n.Type = expr.Bool
+		if n.Type = expr.Bool; x.Kind == ir.Prefix && x.Op == expr.Not && x.Args[0].Type.IsNumber() && !isPredicate(x.Args[0]) {
+			return c.compare(e.Pos, expr.Ne, x.Args[0], c.never(e.Pos)) // MariaDB can take NOT NOT x for x
+		}
 	case expr.BitNot:
 		n.Type = expr.Uint
 	case expr.Neg:
@@ -169,6 +171,9 @@ func (c *checker) unary(e *expr.Unary) *ir.Node {
 	}
 	return c.node(n)
 }
+
+// isPredicate reports whether n can only be true, false or NULL.
+func isPredicate(n *ir.Node) bool { return n.Type == expr.Bool && n.Kind != ir.Column }
 
 // negated returns the negative of a number.
 func (c *checker) negated(pos expr.Pos, x *ir.Node) *ir.Node {

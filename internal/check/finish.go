@@ -23,8 +23,8 @@ func (c *checker) finish(s *ir.Select, pos expr.Pos, use use) {
 	if len(s.Group) > 0 && !s.Rollup && ir.AllOutputs(s.Group) {
 		s.Distinct = false // the rows differ in their keys already
 	}
-	if s.Rollup && !ir.AllOutputs(s.Order) {
-		c.failf(pos, expr.ErrUnsupported, "a rollup can sort only by its result columns")
+	if s.Rollup && (s.Windows || !ir.AllOutputs(s.Order)) {
+		c.failf(pos, expr.ErrUnsupported, "a rollup can sort only by its result columns, and can have no window")
 	}
 	if s.Distinct {
 		c.sortDistinct(s)

@@ -89,6 +89,9 @@ func (c *checker) records(e *expr.Insert, w *ir.Write) {
 		r.Cells, cells = cells[:len(omitted):len(omitted)], cells[len(omitted):]
 		for j, a := range record.Fields {
 			place := c.place(l, j, a.Column)
+			if c.err != nil {
+				return
+			}
 			if to := l.slots[place]; r.Cells[place] != (ir.Cell{}) {
 				c.refuse(a.Column.Pos, to.Column, index, "%s is given twice", to.Name)
 			}

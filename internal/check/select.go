@@ -110,10 +110,16 @@ func (c *checker) one(pos expr.Pos) *ir.Node {
 
 // key checks a key to group or sort by.
 func (c *checker) key(e expr.Expr) *ir.Node {
+	var x *ir.Node
 	if alias, ok := e.(*expr.Alias); ok && c.err == nil {
-		return c.alias(alias, true)
+		x = c.alias(alias, true)
+	} else {
+		x = c.expr(e)
 	}
-	return c.expr(e)
+	if x.Aggregates&(ir.LevelSet(c.scope.level)-1) != 0 { // MariaDB can crash when it drops such a key as unused
+		return c.failf(x.Pos, expr.ErrUnsupported, "a subquery cannot group or sort by an aggregate of an outer select")
+	}
+	return x
 }
 
 // count checks a limit or an offset, which may be nil.

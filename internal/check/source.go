@@ -156,6 +156,9 @@ func knownAs(source *ir.Source) string {
 func (c *checker) derived(s *ir.Select, source *ir.Source, selects ...*expr.Select) *ir.Source {
 	for _, part := range selects {
 		checked := c.selectStmt(part, forTable)
+		if len(selects) > 1 && checked.Limit == nil && checked.Offset == nil {
+			checked.Order = nil // which a compound does not keep
+		}
 		source.Selects = append(source.Selects, checked)
 		s.Add(checked.Facts)
 		if c.err != nil || !c.sameWidth(part.Pos, source.Selects[0], checked) {

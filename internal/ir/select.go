@@ -22,7 +22,7 @@ type Query struct {
 // cuts the result short.
 type Needs struct {
 	Concats  bool // it joins the values of a group
-	Recurses bool
+	Recurses bool // it has a recursive CTE of distinct rows
 }
 
 // A Page tells how to continue after a row. The last Keys outputs of the select

@@ -163,6 +163,8 @@ func (r *renderer) staged(c *ir.Change) (rows *ir.Select, set []ir.Assignment) {
 		from = &ir.Source{Left: from, Right: new(*target), On: ir.All(on...)}
 		if from.Right.Hints = nil; len(targets) > 1 {
 			from.Join = expr.LeftJoin
+		} else {
+			from.Left, from.Right = from.Right, stage // a DELETE can lose sight of a table after a CTE
 		}
 	}
 	for slices.ContainsFunc(targets, func(target *ir.Source) bool { return strings.EqualFold(target.Name, stage.Name) }) {

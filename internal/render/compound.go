@@ -7,12 +7,13 @@ import (
 	"github.com/exprsql/exprsql/internal/ir"
 )
 
-// isPlainUnion reports whether s does no more to a compound than sort it by its
-// columns and cut it, which needs no derived table.
+// isPlainUnion reports whether s does no more to a union than sort it by its
+// columns and cut it, which needs no derived table. INTERSECT and EXCEPT always get
+// one, since as a subquery both servers get them wrong without.
 func isPlainUnion(s *ir.Select) bool {
 	union := s.From
 	if union == nil || len(union.Selects) < 2 || s.Where != nil || s.Having != nil || s.Grouped || len(s.Outputs) != len(union.Columns) ||
-		s.Distinct && union.All {
+		s.Distinct && union.All || union.Op != expr.Union {
 		return false
 	}
 	for i, output := range s.Outputs {

@@ -24,10 +24,16 @@ func (r *renderer) source(s *ir.Source) {
 			}
 		}
 		r.write("(")
-		if len(s.Selects) == 1 {
-			r.selectStmt(s.Selects[0], s.Selects[0].Outputs)
-		} else {
-			r.union(s, s.Selects[0].Outputs)
+		switch first := s.Selects[0]; {
+		case len(s.Selects) == 1:
+			r.selectStmt(first, first.Outputs)
+		case s.Op != expr.Union && !r.is(MariaDB): // MySQL can lose or repeat its rows in a semijoin, unless they are copied
+			r.write("SELECT * FROM (")
+			r.union(s, first.Outputs)
+			r.write(") AS `rows` ")
+			r.limit(&ir.Select{Limit: everyRow})
+		default:
+			r.union(s, first.Outputs)
 		}
 		r.write(") AS ")
 		r.name(s.Name)
@@ -52,28 +58,6 @@ func (r *renderer) hints(hints []expr.IndexHint) {
 		}
 		r.write(")")
 	}
-}
-
-func (r *renderer) with(list []*ir.CTE) {
-	hint := r.hint
-	r.hint = "" // it belongs to the select that follows
-	r.write("WITH ")
-	if slices.ContainsFunc(list, func(cte *ir.CTE) bool { return cte.Step != nil }) {
-		r.write("RECURSIVE ")
-	}
-	for i, cte := range list {
-		r.separate(i, ", ")
-		r.name(cte.Name)
-		r.write(" AS (")
-		if cte.Step == nil {
-			r.selectStmt(cte.Select, cte.Select.Outputs)
-		} else {
-			r.union(&ir.Source{Selects: []*ir.Select{cte.Select, cte.Step}, All: !cte.Distinct}, nil)
-		}
-		r.write(")")
-	}
-	r.write(" ")
-	r.hint = hint
 }
 
 func isCorrelated(s *ir.Select) bool { return s.Reads != 0 }

@@ -10,6 +10,9 @@ import (
 )
 
 func (r *renderer) subquery(s *ir.Select) {
+	if isPlainUnion(s) && slices.ContainsFunc(s.From.Selects, isPlainUnion) { // MariaDB can lose its rows here
+		s = columnsOf(s, len(s.Outputs), s.From.Pos)
+	}
 	r.write("(")
 	r.selectStmt(s, nil)
 	r.write(")")
@@ -19,7 +22,7 @@ func (r *renderer) subquery(s *ir.Select) {
 func columnsOf(s *ir.Select, n int, pos expr.Pos) *ir.Select {
 	outer := &ir.Select{From: &ir.Source{Pos: pos, Name: "rows", Selects: []*ir.Select{s}}}
 	for _, output := range s.Outputs[:n] {
-		outer.Outputs = append(outer.Outputs, ir.Output{X: &ir.Node{Kind: ir.OutputRef, Name: output.SQLName}})
+		outer.Outputs = append(outer.Outputs, ir.Output{X: &ir.Node{Kind: ir.OutputRef, Name: output.SQLName}, SQLName: output.SQLName})
 	}
 	return outer
 }
