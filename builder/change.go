@@ -106,7 +106,7 @@ func (s ChangeStatement) OrderBy(keys ...expr.Order) ChangeStatement {
 	return s.with(s.rows.OrderBy(keys...))
 }
 
-// Limit changes at most n rows.
+// Limit changes at most n rows. Any join must give a row at most one partner.
 func (s ChangeStatement) Limit(n int) ChangeStatement { return s.with(s.rows.Limit(n)) }
 
 // Bind sets the arguments for the parameters in the statement.
@@ -115,7 +115,8 @@ func (s ChangeStatement) Bind(args ...any) ChangeStatement { return s.with(s.row
 // Tree returns the statement's tree.
 func (s ChangeStatement) Tree() expr.Statement {
 	t := s.rows.Tree()
-	rows := expr.Rows{With: t.With, From: s.rows.node.From, All: s.all && t.Where == nil, Where: t.Where, Order: t.Order, Limit: t.Limit}
+	rows := expr.Rows{With: t.With, From: s.rows.node.From, Where: t.Where, Order: t.Order, Limit: t.Limit}
+	rows.All, rows.MayBeAll = s.all && t.Where == nil, s.all && t.Where != nil
 	if s.build != nil {
 		return s.build(rows)
 	}
@@ -123,9 +124,7 @@ func (s ChangeStatement) Tree() expr.Statement {
 }
 
 func (s ChangeStatement) job() job {
-	j := newJob(s.Tree(), catalogOf(s.rows.node.From), s.rows.args)
-	j.env.Guarded = !s.all
-	return j
+	return newJob(s.Tree(), catalogOf(s.rows.node.From), s.rows.args)
 }
 
 // ToSql returns the statement's SQL and the values to bind. It fails if the write

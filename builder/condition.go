@@ -1,7 +1,9 @@
 package builder
 
 import (
+	"database/sql/driver"
 	"slices"
+	"strings"
 
 	"github.com/exprsql/exprsql/columns"
 	"github.com/exprsql/exprsql/expr"
@@ -11,7 +13,7 @@ import (
 var absent = columns.Value(true)
 
 // If is condition if wanted, and otherwise no condition at all: [And], [Or],
-// [Not], Where and Having then act as if it had not been given.
+// [Not], [Is], Where and Having then act as if it had not been given.
 //
 //	q.Where(builder.If(name != "", builder.Contains(c.Name, name)))
 func If(wanted bool, condition expr.Of[bool]) columns.Expr[bool] {
@@ -57,12 +59,24 @@ func Not(condition expr.Of[bool]) columns.Expr[bool] {
 
 // Is tests whether a condition is true, or whether it is false. NULL is neither.
 func Is(condition expr.Of[bool], truth bool) columns.Expr[bool] {
+	if isAbsent(tree(condition)) {
+		return absent
+	}
 	return binary[bool](expr.Is, condition, columns.Value(truth))
 }
 
-// Has tests whether a SET, as `exprsql gen` types it, has all of members.
-func Has[Set ~uint64](x expr.Of[Set], members Set) columns.Expr[bool] {
-	return BitAnd(x, columns.Value(uint64(members))).Eq(uint64(members))
+// Has tests whether a SET, as `exprsql gen` types it, has all of members. NULL has none.
+func Has[Set driver.Valuer](x expr.Of[Set], members Set) columns.Expr[bool] {
+	names, err := expr.ValueOf(members)
+	if err != nil {
+		return columns.Typed[bool](&expr.Bad{Err: err})
+	}
+	// By name, since outside its column a SET is only text.
+	tests := []expr.Of[bool]{columns.Typed[Set](x).IsNotNull()}
+	for name := range strings.FieldsFuncSeq(names.String(), func(r rune) bool { return r == ',' }) {
+		tests = append(tests, Call[int64]("FIND_IN_SET", columns.Value(name), x).Gt(0))
+	}
+	return And(tests...)
 }
 
 func isAbsent(condition expr.Expr) bool { return condition == absent.Tree() }

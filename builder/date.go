@@ -45,8 +45,7 @@ func DateDiff(from, to expr.Of[time.Time], unit Unit) columns.Expr[int64] {
 	return Call[int64]("TIMESTAMPDIFF", columns.Value(unit), from, to)
 }
 
-// Date is the midnight that starts the day of x. This and the functions below
-// see a TIMESTAMP in the session's time zone, and anything else in UTC.
+// Date is the midnight that starts the day of x. Like the functions below, it goes by UTC.
 func Date(x expr.Of[time.Time]) columns.Expr[time.Time] { return Call[time.Time]("DATE", x) }
 
 // Year is the year of x.

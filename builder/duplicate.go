@@ -56,3 +56,9 @@ func (s InsertStatement) DeleteOthers() InsertStatement {
 	s.node.Others = expr.Delete
 	return s
 }
+
+// AllRows allows a ReplaceAll to have no records, and so to remove every row.
+func (s InsertStatement) AllRows() InsertStatement {
+	s.mayEmpty = true
+	return s
+}

@@ -20,11 +20,12 @@ type InsertStatement struct {
 	node expr.Insert // but for its records
 	// Structs become records only when they are needed, and many of them only in
 	// parts, since a tree takes several times their memory.
-	records func(from, to int, room *mapping.Room) ([]expr.Record, error)
-	count   int
-	inParts bool
-	args    []any
-	err     error // the first mistake that the tree cannot hold
+	records  func(from, to int, room *mapping.Room) ([]expr.Record, error)
+	count    int
+	inParts  bool
+	mayEmpty bool
+	args     []any
+	err      error // the first mistake that the tree cannot hold
 }
 
 // Insert starts a statement that adds records to table. A record is a [Record], or
@@ -95,7 +96,7 @@ func Replace[T any](table columns.Source, records ...T) InsertStatement {
 }
 
 // ReplaceAll is [Replace], but also removes every row that is not among records:
-// into the trash, if table has one.
+// into the trash, if table has one. With no records it is an error, unless it says AllRows.
 func ReplaceAll[T any](table columns.Source, records ...T) InsertStatement {
 	s := Replace(table, records...)
 	s.node.Others = expr.Discard

@@ -23,6 +23,9 @@ func (s InsertStatement) whole() job { return s.job(0, s.count, new(mapping.Room
 
 // job returns the statement with some of its records.
 func (s InsertStatement) job(from, to int, room *mapping.Room) job {
+	if s.node.Others != 0 && s.count == 0 && !s.mayEmpty {
+		s = s.fail("there are no records; to remove every row then, say AllRows")
+	}
 	j := newJob(&s.node, catalogOf(s.node.Table), s.args)
 	if j.env.Skipped, j.err = from, s.err; j.err == nil && to > from {
 		s.node.Records, j.err = s.records(from, to, room)

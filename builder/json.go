@@ -57,7 +57,7 @@ func JSONLength(doc expr.Of[json.RawMessage]) columns.Expr[int64] {
 
 // JSON returns v, as encoding/json writes it, as a JSON value.
 func JSON[T any](v T) columns.Expr[json.RawMessage] {
-	text, err := json.Marshal(v)
+	text, err := jsontree.Marshal(v)
 	if err != nil {
 		return columns.Typed[json.RawMessage](&expr.Bad{Err: err})
 	}

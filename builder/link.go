@@ -1,6 +1,7 @@
 package builder
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -56,12 +57,13 @@ func (s side) columns(list []*schema.Column) []expr.Expr {
 type reference struct {
 	from, to side
 	key      schema.ForeignKey
+	forward  bool // it leads from the parent
 }
 
 func references(from, to side) (list []reference) {
 	for _, key := range from.ForeignKeys {
 		if key.Table == to.Table {
-			list = append(list, reference{from, to, key})
+			list = append(list, reference{from: from, to: to, key: key})
 		}
 	}
 	return list
@@ -72,7 +74,7 @@ func (r reference) String() string {
 	for _, column := range r.key.Columns {
 		names = append(names, column.Name)
 	}
-	return r.from.Name + "(" + strings.Join(names, ", ") + ")"
+	return fmt.Sprintf("%s(%s) to %s", qualify.Source(r.from.node), strings.Join(names, ", "), qualify.Source(r.to.node))
 }
 
 func (r reference) condition(to side) expr.Expr {
@@ -114,13 +116,13 @@ func (r route) link(parent job) (link, error) {
 		next = through[0]
 	}
 
-	ref, forward, err := r.choose(parents, next)
+	ref, err := r.choose(selected, parents, next)
 	if err != nil {
 		return l, err
 	}
 	own := ref.to.columns(ref.key.To)
 	l.parentKey, l.childKey, l.filtered = own, ref.spelledAsReferred(), ref.from.columns(ref.key.Columns)
-	if forward {
+	if ref.forward {
 		own, l.parentKey, l.childKey, l.filtered = l.filtered, l.childKey, own, own
 	}
 	if selected.Distinct && slices.ContainsFunc(own, func(key expr.Expr) bool { return !shows(selected, key.(*expr.Column)) }) {
@@ -132,33 +134,45 @@ func (r route) link(parent job) (link, error) {
 	return l, err
 }
 
-// choose returns the one key between next and the first of parents that has any,
-// and whether it is the parent's.
-func (r route) choose(parents []side, next side) (ref reference, forward bool, err error) {
+// choose returns the one key between next and any of parents. Of several
+// parents that have one, those count whose columns are selected.
+func (r route) choose(selected *expr.Select, parents []side, next side) (ref reference, err error) {
+	var found, shown []reference
 	for _, parent := range parents {
-		var found []reference
+		var own []reference
 		if !r.plural && !r.indirect {
-			found = slices.DeleteFunc(references(parent, next), r.excludes)
+			own = slices.DeleteFunc(references(parent, next), r.excludes)
 		}
-		if forward = len(found) > 0; !forward {
-			found = slices.DeleteFunc(references(next, parent), r.excludes)
+		for i := range own {
+			own[i].forward = true
 		}
-		if len(found) == 1 {
-			return found[0], forward, nil
+		if len(own) == 0 {
+			own = slices.DeleteFunc(references(next, parent), r.excludes)
 		}
-		if len(found) > 1 {
-			return ref, false, badRelation("the relation could go by any of %v; pick one with Via", found)
+		if found = append(found, own...); showsAny(selected, parent) {
+			shown = append(shown, own...)
 		}
 	}
-	if r.via != nil {
-		return ref, false, badRelation("Via names no foreign key that leads from %s to %s", parents[0].Name, next.Name)
+	if len(shown) > 0 {
+		found = shown
 	}
-	return ref, false, badRelation("no foreign key leads from %s to %s", parents[0].Name, next.Name)
+	switch {
+	case len(found) == 1:
+		return found[0], nil
+	case len(found) > 1:
+		return ref, badRelation("the relation could go by any of %v; pick one with Via", found)
+	case r.via != nil:
+		return ref, badRelation("Via names no foreign key that leads from %s to %s", parents[0].Name, next.Name)
+	}
+	return ref, badRelation("no foreign key leads from %s to %s", parents[0].Name, next.Name)
 }
 
 // excludes reports whether Via asked for another key than ref.
 func (r route) excludes(ref reference) bool {
-	return r.via != nil && !slices.EqualFunc(r.via, ref.from.columns(ref.key.Columns), func(a, b expr.Expr) bool { return expr.Equal(a, b) })
+	is := func(columns []expr.Expr) bool {
+		return slices.EqualFunc(r.via, columns, func(a, b expr.Expr) bool { return expr.Equal(a, b) })
+	}
+	return r.via != nil && !is(ref.from.columns(ref.key.Columns)) && !is(ref.to.columns(ref.key.To))
 }
 
 // joinThrough joins to related the joining table, whose key to the parent is toParent.
@@ -182,6 +196,11 @@ func shows(s *expr.Select, column *expr.Column) bool {
 	return len(s.Columns) == 0 || slices.ContainsFunc(s.Columns, func(r expr.Result) bool {
 		return expr.Equal(r.X, column) || expr.Equal(r.X, &expr.AllColumns{Table: column.Table})
 	})
+}
+
+// showsAny reports whether any column of table is among the result columns of s.
+func showsAny(s *expr.Select, table side) bool {
+	return slices.ContainsFunc(table.columns(table.Columns), func(column expr.Expr) bool { return shows(s, column.(*expr.Column)) })
 }
 
 func badRelation(format string, args ...any) error {

@@ -15,10 +15,10 @@ func (s SelectStatement) ForUpdate(of ...columns.Source) SelectStatement { retur
 // ForShare is ForUpdate, but lets others lock the rows for sharing too.
 func (s SelectStatement) ForShare(of ...columns.Source) SelectStatement { return s.lock(true, of) }
 
-// NoWait, after ForUpdate or ForShare, fails at once if a row is locked.
+// NoWait has ForUpdate or ForShare fail at once if a row is locked.
 func (s SelectStatement) NoWait() SelectStatement { return s.wait(expr.NoWait) }
 
-// SkipLocked, after ForUpdate or ForShare, leaves out the rows that are locked.
+// SkipLocked has ForUpdate or ForShare leave out the rows that are locked.
 func (s SelectStatement) SkipLocked() SelectStatement { return s.wait(expr.SkipLocked) }
 
 func (s SelectStatement) lock(share bool, of []columns.Source) SelectStatement {

@@ -53,7 +53,7 @@ func One[T any](ctx context.Context, db DB, q SelectStatement, relations ...Rela
 func Iter[T any](ctx context.Context, db DB, q SelectStatement) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		more := true
-		_, err := each(ctx, db, q.job(), 0, func(row T, _ []expr.Value) bool {
+		_, err := each(ctx, db, q.job(), func(row T, _ []expr.Value) bool {
 			more = yield(row, nil)
 			return more
 		})
@@ -69,7 +69,7 @@ func Iter[T any](ctx context.Context, db DB, q SelectStatement) iter.Seq2[T, err
 func (s SelectStatement) Count(ctx context.Context, db DB) (count int64, err error) {
 	j := s.job()
 	j.env.Reading.Count = true
-	_, err = each(ctx, db, j, 0, func(n int64, _ []expr.Value) bool {
+	_, err = each(ctx, db, j, func(n int64, _ []expr.Value) bool {
 		count = n
 		return true
 	})
@@ -98,18 +98,15 @@ func (s SelectStatement) job() job {
 	return newJob(node, cmp.Or(s.catalog, catalogOf(node.From, node)), s.args)
 }
 
-// each runs j and calls f with each row until f returns false. The given number of
-// columns at the end are no part of a row, but keys; those of a page follow them.
-func each[T any](ctx context.Context, db DB, j job, keys int, f func(row T, keys []expr.Value) bool) (*ir.Query, error) {
-	j.env.Reading.InUTC = true
+// each runs j and calls f with each row until f returns false. It gives f the keys
+// that the job asks for, and then those of a page.
+func each[T any](ctx context.Context, db DB, j job, f func(row T, keys []expr.Value) bool) (*ir.Query, error) {
+	j.env.Reading.Values = true
 	q, err := j.check(ctx, db)
 	if err != nil {
 		return nil, err
 	}
-	if q.Page != nil {
-		keys += q.Page.Keys
-	}
-	reader, err := mapping.NewReader[T](columnsOf(q.Select.Outputs[:len(q.Select.Outputs)-keys]), keys)
+	reader, err := mapping.NewReader[T](columnsOf(q.Select.Outputs[:len(q.Select.Outputs)-q.Keys]), q.Keys)
 	if err != nil {
 		return nil, err
 	}
@@ -130,9 +127,10 @@ func each[T any](ctx context.Context, db DB, j job, keys int, f func(row T, keys
 func columnsOf(outputs []ir.Output) []mapping.Column {
 	columns := make([]mapping.Column, len(outputs))
 	for i, output := range outputs {
-		columns[i] = mapping.Column{Name: output.Name, Type: output.X.Type}
-		if source := output.X.Origin().Source; source != nil {
-			columns[i].Table, columns[i].Source = source.Table.Name, cmp.Or(source.Alias, source.Table.Name)
+		columns[i] = mapping.Column{Name: output.Name, Type: output.X.Type, Spare: output.Spare}
+		if origin := output.X.Origin(); origin.Source != nil {
+			table := origin.Source.Table.Name
+			columns[i].Table, columns[i].Source, columns[i].XINAType = table, cmp.Or(origin.Source.Alias, table), origin.Column.XINAType
 		}
 	}
 	return columns
@@ -141,7 +139,6 @@ func columnsOf(outputs []ir.Output) []mapping.Column {
 // A request asks for the rows of a select.
 type request struct {
 	q       SelectStatement
-	keys    []expr.Expr // that tie each row to a parent
 	one     bool
 	reading check.Reading
 }
@@ -154,22 +151,18 @@ type fetched[T any] struct {
 }
 
 func fetch[T any](ctx context.Context, db DB, r request, relations []Relation[T]) (fetched[T], error) {
-	j, asked := r.q.job(), len(r.keys)
+	j, asked := r.q.job(), len(r.reading.Keys)
 	links := make([]link, len(relations))
 	for i, relation := range relations {
 		if links[i], j.err = relation.link(j); j.err != nil {
 			return fetched[T]{}, j.err
 		}
-		r.keys = slices.Concat(r.keys, links[i].parentKey)
+		r.reading.Keys = slices.Concat(r.reading.Keys, links[i].parentKey)
 	}
-	keys := len(r.keys)
 	j.env.Reading = r.reading
-	if keys > 0 {
-		j.node, keys, j.err = withKeys(j.node.(*expr.Select), r.keys, asked)
-	}
 
 	got := fetched[T]{rows: []T{}}
-	q, err := each(ctx, db, j, keys, func(row T, keys []expr.Value) bool {
+	q, err := each(ctx, db, j, func(row T, keys []expr.Value) bool {
 		if got.rows = append(got.rows, row); len(keys) > 0 {
 			got.keys = append(got.keys, slices.Clone(keys))
 		}

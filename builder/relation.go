@@ -9,6 +9,7 @@ import (
 
 	"github.com/exprsql/exprsql/columns"
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/check"
 )
 
 // A Relation loads, into each row of type P, the rows that a foreign key ties to
@@ -21,7 +22,7 @@ type Relation[P any] struct {
 
 // ToMany returns the relation to the rows of related that refer to a parent. They
 // go into the slice that field points to, in related's order, with their own
-// relations loaded. A limit or an offset of related applies to each parent's rows.
+// relations loaded. Its groups, windows, limit and offset go by each parent's rows.
 //
 //	builder.ToMany(func(c *Customer) *[]shop.OrdersRow { return &c.Orders },
 //		builder.Select().From(o).OrderBy(o.PlacedAt.Desc()).Limit(3))
@@ -30,8 +31,7 @@ func ToMany[P, C any](field func(*P) *[]C, related SelectStatement, nested ...Re
 		if rows == nil {
 			rows = []C{}
 		}
-		*field(parent) = slices.Clip(rows)
-		return nil
+		return put(field(parent), slices.Clip(rows))
 	})
 }
 
@@ -44,13 +44,13 @@ func ToOne[P, C any](field func(*P) **C, related SelectStatement, nested ...Rela
 			return fmt.Errorf("loading the one %T of a %T: %w", rows[0], *parent, ErrTooManyRows)
 		}
 		if len(rows) == 1 {
-			*field(parent) = &rows[0]
+			return put(field(parent), &rows[0])
 		}
 		return nil
 	})
 }
 
-// Via picks the foreign key that has the given columns, where several could serve.
+// Via picks a foreign key by its columns, or by those that it refers to, where several could serve.
 // With Through it is that from the joining table to the parent.
 func (r Relation[P]) Via(key ...expr.Term) Relation[P] {
 	r.via = appendTrees(nil, key)
@@ -79,10 +79,7 @@ func relate[P, C any](route route, noField bool, nested []Relation[C], store fun
 		}
 		// The query is sent even if nothing is wanted, so that a mistake in it always shows.
 		related := l.related.Where(&expr.In{X: rowOf(l.filtered), List: wanted})
-		if len(related.node.Group) > 0 {
-			related.node.Group = slices.Concat(related.node.Group, l.filtered)
-		}
-		got, err := fetch(ctx, db, request{q: related, keys: l.childKey}, nested)
+		got, err := fetch(ctx, db, request{q: related, reading: check.Reading{Keys: l.childKey, Parent: l.filtered}}, nested)
 		for i, row := range got.rows {
 			key := spellKey(got.keys[i][:len(l.childKey)])
 			found[key] = append(found[key], row)
@@ -92,6 +89,14 @@ func relate[P, C any](route route, noField bool, nested []Relation[C], store fun
 		}
 		return err
 	}}
+}
+
+func put[V any](field *V, v V) error {
+	if field == nil {
+		return badRelation("the field of a relation is nil")
+	}
+	*field = v
+	return nil
 }
 
 func spellKey(key []expr.Value) string {
@@ -118,42 +123,4 @@ func rowOfValues(key []expr.Value) expr.Expr {
 		items[i] = &expr.Literal{Value: v}
 	}
 	return rowOf(items)
-}
-
-// withKeys returns s with keys as its last columns, and the number of columns that
-// it added. The first own keys tie a row of s to its parent; if there are any, the
-// limit and the offset apply to the rows of each parent.
-func withKeys(s *expr.Select, keys []expr.Expr, own int) (_ *expr.Select, added int, err error) {
-	s = new(*s)
-	if len(s.Columns) == 0 {
-		s.Columns = []expr.Result{{X: &expr.AllColumns{}}}
-	}
-	s.Columns = slices.Clip(s.Columns)
-	for i, key := range keys {
-		s.Columns = append(s.Columns, expr.Result{X: key, Alias: "related key " + strconv.Itoa(i+1)})
-	}
-	if own == 0 || s.Limit == nil && s.Offset == nil {
-		return s, len(keys), nil
-	}
-	if s.Distinct {
-		return nil, 0, expr.Errorf(expr.Pos{}, expr.ErrUnsupported, "the rows of a relation cannot be both distinct and cut by a limit")
-	}
-
-	place := Alias[int64]("related place")
-	s.Columns = append(s.Columns, RowNumber(Window{expr.Over{Partition: keys[:own], Order: s.Order}}).As("related place").Result())
-	skipped := columns.Value[int64](0)
-	if s.Offset != nil {
-		skipped = columns.Typed[int64](s.Offset)
-	}
-	cut := Select().From(source{&expr.Derived{Select: s}}).Where(place.GtExpr(skipped)).OrderBy(place.Asc())
-	if s.Limit != nil {
-		cut = cut.Where(Sub(place, skipped).LeExpr(columns.Typed[int64](s.Limit)))
-	}
-	for _, count := range []expr.Expr{s.Limit, s.Offset} {
-		if n, ok := count.(*expr.Literal); ok && n.Value.Int() < 0 {
-			return s, len(keys) + 1, nil // for the checker to refuse
-		}
-	}
-	s.Order, s.Limit, s.Offset = nil, nil, nil
-	return cut.Tree(), len(keys) + 1, nil
 }

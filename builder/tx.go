@@ -9,7 +9,9 @@ import (
 
 	"github.com/go-sql-driver/mysql"
 
+	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/handle"
+	"github.com/exprsql/exprsql/internal/isnil"
 )
 
 // A TxBeginner is a *sql.DB or a *sql.Conn.
@@ -31,6 +33,9 @@ type TxOptions struct {
 // statement that meets a deadlock, since the transaction is over by then.
 func InTx(ctx context.Context, db TxBeginner, options TxOptions, f func(tx *sql.Tx) error) error {
 	const errDeadlock = 1213
+	if isnil.Value(db) || f == nil {
+		return expr.Errorf(expr.Pos{}, expr.ErrInvalid, "the database handle or the function is nil")
+	}
 	for attempt := 0; ; attempt++ {
 		err := handle.InTx(ctx, db, &sql.TxOptions{Isolation: options.Isolation, ReadOnly: options.ReadOnly}, f)
 		if refusal, ok := errors.AsType[*mysql.MySQLError](err); !ok || refusal.Number != errDeadlock || attempt >= options.Retries {

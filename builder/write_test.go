@@ -49,14 +49,15 @@ func TestWriteSQL(t *testing.T) {
 
 func TestAChangeOfEveryRowMustSaySo(t *testing.T) {
 	for name, conditions := range map[string][]expr.Of[bool]{
-		"none":               nil,
-		"left out":           {builder.If(false, o.ID.Eq(1)), builder.Optional(nil, o.ID.Eq)},
-		"an empty and":       {builder.And(builder.And())},
-		"not in nothing":     {o.ID.NotIn()},
-		"not an empty or":    {builder.Not(builder.Or())},
-		"one empty choice":   {builder.Or(o.ID.Eq(1), builder.And())},
-		"an empty argument":  {builder.Not(o.ID.InExpr(builder.Param[int32]("ids")))},
-		"only a join's test": nil,
+		"none":                 nil,
+		"left out":             {builder.If(false, o.ID.Eq(1)), builder.Optional(nil, o.ID.Eq)},
+		"an empty and":         {builder.And(builder.And())},
+		"not in nothing":       {o.ID.NotIn()},
+		"not an empty or":      {builder.Not(builder.Or())},
+		"left out, and tested": {builder.Is(builder.If(false, o.ID.Eq(1)), false), builder.If(false, o.ID.Eq(1)).Eq(true), builder.Is(o.ID.In(), false)},
+		"one empty choice":     {builder.Or(o.ID.Eq(1), builder.And())},
+		"an empty argument":    {builder.Not(o.ID.InExpr(builder.Param[int32]("ids")))},
+		"only a join's test":   nil,
 	} {
 		for _, s := range []builder.ChangeStatement{builder.Delete(o), builder.Update(o).Set(o.CustomerID.SetNull())} {
 			if s = s.Where(conditions...).Bind(sql.Named("ids", []int{})); strings.Contains(name, "join") {
@@ -81,6 +82,7 @@ func TestMistakesInStatements(t *testing.T) {
 		want      string
 	}{
 		{builder.Insert(p, misnamed{}), `Titel of builder_test.misnamed has no column in products; to leave it out, tag it ` + "`db:\"-\"`" + `; did you mean "title"?`},
+		{builder.Insert(o, struct{ Total struct{ *decimal.Decimal } }{}), "records[0].total: the Value method of"},
 		{builder.Insert(p, 3), "not int"},
 		{builder.Insert(p, &jar, nil), "records[1]: the record is nil"},
 		{builder.Insert(p, builder.Record{p.SKU.Set("a")}), "records[0].title: the record has no value for title"},
@@ -92,7 +94,10 @@ func TestMistakesInStatements(t *testing.T) {
 		{builder.Insert(o, builder.Record{c.ID.Set(1)}), "customers.id is not a column of orders"},
 		{builder.Insert(o, builder.Record{columns.Of[int](columns.TableOf(shop.Catalog, "orders"), "idd").Set(1)}), `did you mean "id"?`},
 		{builder.Insert(p, jar).Omit(c.Name), "want a column of the table"},
-		{builder.Insert(p, jar).Omit(p.Stock).OnDuplicateUpdate(p.Stock), "the insert gives no value for stock"},
+		{builder.Insert(p, jar).Omit(p.Stock).OnDuplicateUpdate(p.Stock), "records[0] gives no value for stock"},
+		{builder.Insert(c, builder.Record{c.Name.Set(""), c.Active.Set(true)}, builder.Record{c.Name.Set("")}).OnDuplicateUpdate(c.Active), "records[1] gives no value for active"},
+		{builder.Delete(c).Join(o, o.CustomerID.EqExpr(c.ID)).AllRows().Limit(2), "several partners"},
+		{builder.ReplaceAll[shop.ProductsRow](p), "say AllRows"},
 		{builder.Insert(p, jar).OnDuplicateSet(p.Stock.SetExpr(p.Reserved), p.Reserved.SetExpr(p.Stock)), "read each other"},
 		{builder.Insert(p, jar).OnDuplicateTrash(), "a replace can delete or trash them"},
 		{builder.Insert(p, slices.Repeat([]shop.ProductsRow{jar}, 2000)...), "not exactly one statement"},
@@ -163,6 +168,9 @@ func TestZeroValuesAreMistakes(t *testing.T) {
 		if _, err := builder.All(t.Context(), db, builder.Select(c.ID).From(c), relation); !errors.Is(err, expr.ErrInvalid) {
 			t.Errorf("relation %d: got %v", i, err)
 		}
+	}
+	if err := errors.Join(builder.InTx(t.Context(), (*sql.DB)(nil), builder.TxOptions{}, func(*sql.Tx) error { return nil }), builder.InTx(t.Context(), db, builder.TxOptions{}, nil)); !errors.Is(err, expr.ErrInvalid) {
+		t.Errorf("a transaction without its parts gave %v", err)
 	}
 	if _, err := builder.Delete(o).AllRows().Exec(t.Context(), (*sql.DB)(nil)); !errors.Is(err, expr.ErrInvalid) {
 		t.Errorf("a nil handle gave %v", err)

@@ -29,7 +29,7 @@ type Column[T any] struct{ Expr[T] }
 //	FLOAT, DOUBLE          float64, or float32 for a FLOAT
 //	text, ENUM, SET        string, also for XINA's local dates and times
 //	TIME                   Duration, or string
-//	binary, spatial        []byte, or Geometry for a spatial type
+//	binary, spatial        []byte or an array of bytes, or Geometry for a spatial type
 //	JSON                   json.RawMessage
 //	dates and instants     time.Time, or int64 for XINA's milliseconds
 //
@@ -69,7 +69,9 @@ func holds(t reflect.Type, column *schema.Column) bool {
 		return typ == expr.Bool || strings.EqualFold(column.SQLType, "bit(1)") || strings.EqualFold(column.SQLType, "bit")
 	case kind == reflect.String:
 		return typ.IsText() || typ == expr.Time
-	case kind == reflect.Slice:
+	case t == reflect.TypeFor[time.Duration]() && column.XINAType != "":
+		return column.XINAType == "duration(ns)"
+	case kind == reflect.Slice, kind == reflect.Array:
 		return typ == expr.Bytes && t.Elem().Kind() == reflect.Uint8
 	case zero.CanFloat():
 		return typ == expr.Float && (kind == reflect.Float64 || strings.HasPrefix(strings.ToLower(column.SQLType), "float"))

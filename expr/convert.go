@@ -17,7 +17,7 @@ import (
 //
 //   - a decimal.Decimal, decimal.NullDecimal or [json.Number], as an exact number;
 //   - a [json.RawMessage], as a JSON value;
-//   - any unsigned integer, and a Value.
+//   - any unsigned integer, an array of bytes, and a Value.
 //
 // A nil pointer or nil slice of bytes is NULL, and a [time.Time] an [Instant].
 func ValueOf(v any) (Value, error) {
@@ -107,11 +107,20 @@ func fromReflection(v reflect.Value) (Value, error) {
 			return Value{}, nil
 		}
 		return BytesValue(v.Bytes()), nil
+	case t.Kind() == reflect.Array && t.Elem() == reflect.TypeFor[byte]():
+		b := make([]byte, t.Len())
+		reflect.Copy(reflect.ValueOf(b), v)
+		return BytesValue(b), nil
 	}
 	return Value{}, fmt.Errorf("a %s cannot be a value in a query", t)
 }
 
-func fromValuer(v reflect.Value) (Value, error) {
+func fromValuer(v reflect.Value) (_ Value, err error) {
+	defer func() { // as the method of a nil pointer does, if it is embedded
+		if p := recover(); p != nil {
+			err = fmt.Errorf("the Value method of %s panicked: %v", v.Type(), p)
+		}
+	}()
 	valuer, _ := reflect.TypeAssert[driver.Valuer](v)
 	value, err := valuer.Value()
 	if err != nil {

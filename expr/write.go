@@ -59,6 +59,9 @@ type Rows struct {
 	IDs   []Expr   // values of the primary key
 	Keys  []Record // values of the key fields
 	Where Expr
+	// MayBeAll allows a Where that holds for every row by its very form, as one does
+	// that was made from an empty list.
+	MayBeAll bool
 
 	Order []Order
 	Limit Expr // a *Literal or a *Param; may be nil

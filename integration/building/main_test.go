@@ -11,7 +11,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
-	. "github.com/exprsql/exprsql/builder"
+	"github.com/exprsql/exprsql/builder"
 	_ "github.com/exprsql/exprsql/driver"
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/integration/mysqltest"
@@ -103,7 +103,7 @@ func spell(rows *sql.Rows, err error) string {
 	return strings.Join(lines, "; ")
 }
 
-func wantSQL(t *testing.T, db DB, query, want string) {
+func wantSQL(t *testing.T, db builder.DB, query, want string) {
 	t.Helper()
 	if got := spell(db.QueryContext(t.Context(), query)); got != want {
 		t.Errorf("%s\n got %.600s\nwant %.600s", query, got, want)

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	. "github.com/exprsql/exprsql/builder"
+	"github.com/exprsql/exprsql/builder"
 	"github.com/exprsql/exprsql/columns"
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/integration/mysqltest"
@@ -16,10 +16,10 @@ import (
 )
 
 // allPages reads q page by page.
-func allPages[T any](t *testing.T, db DB, q SelectStatement, size int) (all []T) {
+func allPages[T any](t *testing.T, db builder.DB, q builder.SelectStatement, size int) (all []T) {
 	t.Helper()
 	for cursor := ""; len(all) < 1000; {
-		rows, next, err := Page[T](t.Context(), db, q.Limit(size), cursor)
+		rows, next, err := builder.Page[T](t.Context(), db, q.Limit(size), cursor)
 		if err != nil || len(rows) > size || next != "" && len(rows) < size {
 			query, _, _ := q.ToSql()
 			t.Fatalf("%s: got %d rows and %v", query, len(rows), err)
@@ -40,23 +40,24 @@ func TestPagesHaveEveryRowOnceInOrder(t *testing.T) {
 			Single: maybe[float32](random, 0.1, 0.3, 16777215), Wide: maybe(random, 0.1+0.2, 0.3, 1e-300), Flag: maybe(random, true, false),
 			Bits: maybe[uint64](random, 1, 256, 1<<63), Text: maybe(random, "a", "A", "a ", "á", "b", ""),
 			Colours: maybe[shop.SamplesColours](random, 1, 2, 4, 5), Day: maybe(random, day(1, 1), day(1, 2)),
-			Span: maybe[columns.Duration](random, -1e9, 1e3, 36e13), At: maybe(random, day(1, 1), day(1, 1).Add(time.Microsecond)),
+			Span: maybe[columns.Duration](random, -5e8, 1e3, 36e13), At: maybe(random, day(1, 1), day(1, 1).Add(time.Microsecond)),
 			Stamp: maybe(random, day(1, 1), day(1, 1).Add(time.Microsecond)), Year: maybe[int16](random, 1999, 2031), Data: [][]byte{nil, {}, {0}, {255}}[id%4],
 		})
 	}
 	keys := []expr.Term{
 		s.Small, s.Exact, s.Single, s.Wide, s.Flag, s.Bits, s.Text, s.Data, s.Colours, s.Day, s.Span, s.At, s.Stamp, s.Year,
-		Div(s.Small, columns.Value(3)), Mul(s.Single, s.Wide), Upper(s.Text), s.Small.Gt(0), AddDate(s.Stamp, 1, Days),
+		builder.Div(s.Small, columns.Value(3)), builder.Mul(s.Single, s.Wide), builder.Upper(s.Text), s.Small.Gt(0), builder.AddDate(s.Stamp, 1, builder.Days),
+		builder.Coalesce(s.Bits, s.Bits), builder.Coalesce(s.Span, s.Span), builder.Coalesce(s.Colours, s.Colours), builder.Coalesce(s.Stamp, s.At),
 	}
 	inEveryMode(t, func(t *testing.T, tx *sql.Tx, _ mysqltest.Server) {
-		fixture.Must(Insert(s, rows...).Exec(t.Context(), tx))
+		fixture.Must(builder.Insert(s, rows...).Exec(t.Context(), tx))
 		for n := range 2 * len(keys) {
 			order := []expr.Order{{X: keys[n/2].Tree(), Desc: n%2 == 0}}
 			for range random.IntN(3) {
 				order = append(order, expr.Order{X: keys[random.IntN(len(keys))].Tree(), Desc: random.IntN(2) == 0})
 			}
-			q := Select(s.ID).From(s).OrderBy(order...)
-			whole := fixture.Must(All[uint64](t.Context(), tx, q.OrderBy(expr.Order{X: s.ID.Tree(), Desc: order[len(order)-1].Desc})))
+			q := builder.Select(s.ID).From(s).OrderBy(order...)
+			whole := fixture.Must(builder.All[uint64](t.Context(), tx, q.OrderBy(expr.Order{X: s.ID.Tree(), Desc: order[len(order)-1].Desc})))
 			if paged := allPages[uint64](t, tx, q, 1+random.IntN(5)); !slices.Equal(paged, whole) {
 				query, _, _ := q.ToSql()
 				t.Errorf("%s\n got %v\nwant %v", query, paged, whole)
@@ -76,35 +77,42 @@ func maybe[T any](random *rand.Rand, values ...T) *T {
 func TestPagesOfAnySelect(t *testing.T) {
 	inEveryMode(t, func(t *testing.T, tx *sql.Tx, _ mysqltest.Server) {
 		ctx := t.Context()
-		fixture.Must(InsertFrom(r, Select().From(r), r.OrderID.SetExpr(r.OrderID), r.SKU.SetExpr(r.SKU), r.Reason.SetExpr(r.Reason)).Exec(ctx, tx))
+		fixture.Must(builder.InsertFrom(r, builder.Select().From(r), r.OrderID.SetExpr(r.OrderID), r.SKU.SetExpr(r.SKU), r.Reason.SetExpr(r.Reason)).Exec(ctx, tx))
 		for size := 1; size <= 3; size++ {
-			pages := func(q SelectStatement) []string { return allPages[string](t, tx, q, size) }
-			want(t, pages(Select(o.ID).From(o).OrderBy(o.Status.Desc())), nil, "[4 5 3 1 2]")
-			want(t, pages(Select(c.Name).From(c).LeftJoin(o, o.CustomerID.EqExpr(c.ID)).Where(c.ID.Lt(4)).OrderBy(o.Total.Desc())), nil, "[Bo Ada Ada Ada Cy]")
-			want(t, pages(Select(o.Status).From(o).GroupBy(o.Status).OrderBy(CountRows().Asc())), nil, "[new gone paid]")
-			want(t, pages(Select(Year(o.PlacedAt).IsNull()).From(o).GroupBy(Month(o.PlacedAt), Year(o.PlacedAt)).OrderBy(Avg(o.Total).Asc())), nil, "[0 1 0 0]")
-			want(t, pages(Select(o.Total).From(o).Distinct().OrderBy(o.Total.Desc())), nil, "[30.00 10.00 5.50 0.10]")
-			want(t, pages(Select(r.SKU).From(r).OrderBy(r.SKU.Asc())), nil, "[cup cup cup cup pot pot]")
-			want(t, pages(UnionAll(orderIDs, customerIDs).OrderBy(first)), nil, "[1 1 2 2 3 3 4 4 5]")
-			want(t, pages(Select(CountRows()).From(o)), nil, "[5]")
+			pages := func(q builder.SelectStatement) []string { return allPages[string](t, tx, q, size) }
+			want(t, pages(builder.Select(o.ID).From(o).OrderBy(o.Status.Desc())), nil, "[4 5 3 1 2]")
+			want(t, pages(builder.Select(c.Name).From(c).LeftJoin(o, o.CustomerID.EqExpr(c.ID)).Where(c.ID.Lt(4)).OrderBy(o.Total.Desc())), nil, "[Bo Ada Ada Ada Cy]")
+			want(t, pages(builder.Select(o.Status).From(o).GroupBy(o.Status).OrderBy(builder.CountRows().Asc())), nil, "[new gone paid]")
+			want(t, pages(builder.Select(builder.Year(o.PlacedAt).IsNull()).From(o).GroupBy(builder.Month(o.PlacedAt), builder.Year(o.PlacedAt)).OrderBy(builder.Avg(o.Total).Asc())), nil, "[0 1 0 0]")
+			want(t, pages(builder.Select(o.Total).From(o).Distinct().OrderBy(o.Total.Desc())), nil, "[30.00 10.00 5.50 0.10]")
+			want(t, pages(builder.Select(r.SKU).From(r).OrderBy(r.SKU.Asc())), nil, "[cup cup cup cup pot pot]")
+			want(t, pages(builder.UnionAll(orderIDs, customerIDs).OrderBy(first)), nil, "[1 1 2 2 3 3 4 4 5]")
+			want(t, pages(builder.Select(o.ID).From(o).GroupBy(o.ID).OrderBy(builder.Min(o.Status).Asc())), nil, "[4 2 1 3 5]")
+			want(t, pages(builder.Select(builder.CountRows()).From(o)), nil, "[5]")
 		}
 
-		byName := Select(c.Name).From(c).OrderBy(c.Name.Desc()).Limit(2)
-		page, next, err := Page(ctx, tx, byName, "", ToMany(ordersOf, orderIDs))
+		byName := builder.Select(c.Name).From(c).OrderBy(c.Name.Desc()).Limit(2)
+		page, next, err := builder.Page(ctx, tx, byName, "", builder.ToMany(ordersOf, orderIDs))
 		wantJSON(t, "[{Name:Cy,Orders:[]},{Name:Bo,Orders:[{ID:3}]}]")(asJSON(page, err))
-		fixture.Must(Insert(c, Record{c.Name.Set("Zed")}).Exec(ctx, tx))
-		rest, end, err := Page[string](ctx, tx, byName, next)
+		fixture.Must(builder.Insert(c, builder.Record{c.Name.Set("Zed")}).Exec(ctx, tx))
+		rest, end, err := builder.Page[string](ctx, tx, byName, next)
 		want(t, []any{rest, end}, err, `[[Ada 5%_\] ]`)
 
-		refused := func(q SelectStatement, cursor string) error {
-			_, _, err := Page[string](ctx, tx, q, cursor)
+		refused := func(q builder.SelectStatement, cursor string) error {
+			_, _, err := builder.Page[string](ctx, tx, q, cursor)
 			return err
 		}
-		wantFault(t, refused(Select(c.Name).From(c).OrderBy(c.Name.Asc()).Limit(2), next), expr.ErrArgument, "cursor")
+		wantFault(t, refused(builder.Select(c.Name).From(c).OrderBy(c.Name.Asc()).Limit(2), next), expr.ErrArgument, "cursor")
+		byLower := func(x expr.Of[string]) builder.SelectStatement {
+			return builder.Select(c.Name).From(c).OrderBy(builder.Lower(x).Asc()).Limit(1)
+		}
+		_, next, _ = builder.Page[string](ctx, tx, byLower(c.Name), "")
+		wantFault(t, refused(byLower(c.Email), next), expr.ErrArgument, "cursor")
+		wantFault(t, refused(builder.Select(o.ID).From(o).OrderBy(builder.DateDiff(o.PlacedAt, builder.Now(), builder.Seconds).Asc()).Limit(1), ""), expr.ErrUnsupported, "clock")
 		wantFault(t, refused(byName, next[1:]), expr.ErrArgument, "cursor")
 		wantFault(t, refused(orderIDs, ""), expr.ErrInvalid, "limit")
-		wantFault(t, refused(Select(RowNumber(Window{})).From(o).Limit(1), ""), expr.ErrUnsupported, "window")
-		wantFault(t, refused(orderIDs.OrderBy(Call[float64]("RAND").Asc()).Limit(1), ""), expr.ErrUnsupported, "random")
-		wantFault(t, refused(Select(c.Name).From(c).OrderBy(Call[string]("REPEAT", c.Name, columns.Value(200)).Asc()).Limit(1), ""), expr.ErrLimit, "255")
+		wantFault(t, refused(builder.Select(builder.RowNumber(builder.Window{})).From(o).Limit(1), ""), expr.ErrUnsupported, "window")
+		wantFault(t, refused(orderIDs.OrderBy(builder.Call[float64]("RAND").Asc()).Limit(1), ""), expr.ErrUnsupported, "random")
+		wantFault(t, refused(builder.Select(c.Name).From(c).OrderBy(builder.Call[string]("REPEAT", c.Name, columns.Value(200)).Asc()).Limit(1), ""), expr.ErrLimit, "255")
 	})
 }

@@ -10,7 +10,9 @@ import (
 	"testing"
 	"time"
 
-	. "github.com/exprsql/exprsql/builder"
+	"github.com/shopspring/decimal"
+
+	"github.com/exprsql/exprsql/builder"
 	"github.com/exprsql/exprsql/columns"
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/integration/mysqltest"
@@ -44,26 +46,26 @@ func TestEveryTypeReadsBackAsWritten(t *testing.T) {
 	rows := []shop.SamplesRow{{}, zero, full}
 	inEveryMode(t, func(t *testing.T, tx *sql.Tx, _ mysqltest.Server) {
 		ctx := t.Context()
-		insert := Insert(s, rows...)
+		insert := builder.Insert(s, rows...)
 		wantRoundTrip(t, insert.Tree())
 		fixture.Must(insert.Exec(ctx, tx))
-		got, err := asJSON(All[shop.SamplesRow](ctx, tx, Select().From(s).OrderBy(s.ID.Asc())))
+		got, err := asJSON(builder.All[shop.SamplesRow](ctx, tx, builder.Select().From(s).OrderBy(s.ID.Asc())))
 		want(t, got, err, fixture.Must(asJSON(rows, nil)))
 
-		n, err := Select().From(s).Where(
+		n, err := builder.Select().From(s).Where(
 			s.ID.Eq(full.ID), s.Exact.Eq(*full.Exact), s.Single.Eq(*full.Single), s.Flag.Eq(true), s.Bits.Eq(*full.Bits), s.Text.Eq(*full.Text),
-			s.Data.Eq(full.Data), s.Doc.Eq(full.Doc), s.Colours.Eq(*full.Colours), Has(s.Colours, shop.SamplesColoursBlue),
-			Not(Has(s.Colours, shop.SamplesColoursRed|shop.SamplesColoursGreen)), s.Day.Eq(*full.Day), s.Span.Eq(*full.Span),
+			s.Data.Eq(full.Data), s.Doc.Eq(full.Doc), s.Colours.Eq(*full.Colours), builder.Has(s.Colours, shop.SamplesColoursBlue),
+			builder.Not(builder.Has(s.Colours, shop.SamplesColoursRed|shop.SamplesColoursGreen)), s.Day.Eq(*full.Day), s.Span.Eq(*full.Span),
 			s.At.Eq(*full.At), s.Stamp.Eq(*full.Stamp), s.Year.Eq(2031), s.Place.Eq(*full.Place)).Count(ctx, tx)
 		want(t, n, err, "1")
 
-		row, err := One[map[string]any](ctx, tx, Select().From(s).Where(s.ID.Gt(1)))
+		row, err := builder.One[map[string]any](ctx, tx, builder.Select().From(s).Where(s.ID.Gt(1)))
 		var types []string
 		for _, name := range strings.Fields("id small exact single bits text data doc day span stamp") {
 			types = append(types, fmt.Sprintf("%T", row[name]))
 		}
 		want(t, types, err, "[uint64 int64 decimal.Decimal float64 uint64 string []uint8 json.RawMessage time.Time columns.Duration time.Time]")
-		stamps, err := All[sql.NullTime](ctx, tx, Select(s.Stamp).From(s).Distinct().OrderBy(s.Stamp.Desc()))
+		stamps, err := builder.All[sql.NullTime](ctx, tx, builder.Select(s.Stamp).From(s).Distinct().OrderBy(s.Stamp.Desc()))
 		want(t, stamps, err, "[{2031-05-09 00:00:00.123456 +0000 UTC true} {0001-01-01 00:00:00 +0000 UTC false}]")
 	})
 }
@@ -78,7 +80,7 @@ func TestRowsIntoGoValues(t *testing.T) {
 			Job  *struct{ City string } `db:"work"`
 		}
 		wantJSON(t, "[{Who:Ada,Home:{ID:1,City:Lund,Country:SE},Job:{City:Lima}},{Who:Bo,Home:{ID:3,City:Umeå,Country:se},Job:null},{Who:Cy,Home:null,Job:null}]")(
-			asJSON(All[addressed](ctx, tx, Select(work.City, c.Name, ColumnsOf(home)).From(c).
+			asJSON(builder.All[addressed](ctx, tx, builder.Select(work.City, c.Name, builder.ColumnsOf(home)).From(c).
 				LeftJoin(home, home.ID.EqExpr(c.HomeID)).LeftJoin(work, work.ID.EqExpr(c.WorkID)).OrderBy(c.ID.Asc()).Limit(3))))
 
 		type sale struct {
@@ -87,24 +89,41 @@ func TestRowsIntoGoValues(t *testing.T) {
 			ID    string // which no column is for
 			Twice int64
 		}
-		got, err := One[*sale](ctx, tx, Select(ColumnsOf(c), ColumnsOf(o), Add(o.ID, o.ID).As("twice")).From(o).Join(c, c.ID.EqExpr(o.CustomerID)).Where(o.ID.Eq(3)))
+		got, err := builder.One[*sale](ctx, tx, builder.Select(builder.ColumnsOf(c), builder.ColumnsOf(o), builder.Add(o.ID, o.ID).As("twice")).From(o).Join(c, c.ID.EqExpr(o.CustomerID)).Where(o.ID.Eq(3)))
 		want(t, []any{got.OrdersRow.ID, got.CustomersRow.ID, got.Total, got.Name, got.Twice, got.ID}, err, "[3 2 30 Bo 6 ]")
+
+		type returned struct {
+			shop.ItemsRow
+			Return *shop.ReturnsRow
+		}
+		joined := builder.Select().From(i).LeftJoinUsing(r, "order_id", "sku").Where(i.SKU.Ne("cup")).OrderBy(i.SKU.Asc())
+		wantJSON(t, "[{OrderID:1,SKU:POT,Qty:1,Twice:2,Return:{OrderID:1,SKU:pot,Reason:null}},{OrderID:3,SKU:tin,Qty:1,Twice:2,Return:null}]")(asJSON(builder.All[returned](ctx, tx, joined)))
+		wantJSON(t, "{order_id:1,qty:1,reason:null,sku:POT,twice:2}")(asJSON(builder.One[map[string]any](ctx, tx, joined.Limit(1))))
+
+		type unsafe struct {
+			ID int
+			*decimal.Decimal
+			Total struct{ *decimal.Decimal } // whose Scan panics
+		}
+		if err := errorOf(builder.All[unsafe](ctx, tx, builder.Select(o.ID, o.Total).From(o))); err == nil || !strings.Contains(err.Error(), "panicked") {
+			t.Errorf("a Scanner that panics gave %v", err)
+		}
 
 		type facts struct {
 			Facts *struct{ Tags []string }
 		}
-		wantJSON(t, "[{Facts:{Tags:[a,b]}},{Facts:{Tags:[]}},{Facts:null}]")(asJSON(All[facts](ctx, tx, Select(p.Facts).From(p).OrderBy(p.SKU.Asc()))))
-		wantJSON(t, "[1,1,2,null,1]")(asJSON(All[*int](ctx, tx, Select(o.CustomerID).From(o).OrderBy(o.ID.Asc()))))
-		wantJSON(t, "[]")(asJSON(All[int](ctx, tx, orderIDs.Limit(0))))
-		wantJSON(t, "{active:false,email:cy@example.org,home_id:null}")(asJSON(One[map[string]any](ctx, tx, Select(c.Active, c.Email, c.HomeID).From(c).Where(c.ID.Eq(3)))))
+		wantJSON(t, "[{Facts:{Tags:[a,b]}},{Facts:{Tags:[]}},{Facts:null}]")(asJSON(builder.All[facts](ctx, tx, builder.Select(p.Facts).From(p).OrderBy(p.SKU.Asc()))))
+		wantJSON(t, "[1,1,2,null,1]")(asJSON(builder.All[*int](ctx, tx, builder.Select(o.CustomerID).From(o).OrderBy(o.ID.Asc()))))
+		wantJSON(t, "[]")(asJSON(builder.All[int](ctx, tx, orderIDs.Limit(0))))
+		wantJSON(t, "{active:false,email:cy@example.org,home_id:null}")(asJSON(builder.One[map[string]any](ctx, tx, builder.Select(c.Active, c.Email, c.HomeID).From(c).Where(c.ID.Eq(3)))))
 
-		if err := errorOf(One[int](ctx, tx, orderIDs.Limit(0))); !errors.Is(err, sql.ErrNoRows) {
+		if err := errorOf(builder.One[int](ctx, tx, orderIDs.Limit(0))); !errors.Is(err, sql.ErrNoRows) {
 			t.Errorf("no row gave %v", err)
 		}
-		if err := errorOf(One[int](ctx, tx, orderIDs)); !errors.Is(err, ErrTooManyRows) {
+		if err := errorOf(builder.One[int](ctx, tx, orderIDs)); !errors.Is(err, builder.ErrTooManyRows) {
 			t.Errorf("five rows gave %v", err)
 		}
-		if err := errorOf(All[int](ctx, tx, Select(o.CustomerID).From(o))); err == nil || !strings.Contains(err.Error(), "customer_id") {
+		if err := errorOf(builder.All[int](ctx, tx, builder.Select(o.CustomerID).From(o))); err == nil || !strings.Contains(err.Error(), "customer_id") {
 			t.Errorf("NULL into an int gave %v", err)
 		}
 	})
@@ -113,7 +132,7 @@ func TestRowsIntoGoValues(t *testing.T) {
 func TestIterReleasesItsConnection(t *testing.T) {
 	inShop(t, func(t *testing.T, db *sql.DB, _ *mysqltest.Database) {
 		var seen []int
-		ids := Iter[int](t.Context(), db, orderIDs)
+		ids := builder.Iter[int](t.Context(), db, orderIDs)
 		for range 2 {
 			for id, err := range ids {
 				if seen = append(seen, id); err != nil || id == 2 {
@@ -124,7 +143,7 @@ func TestIterReleasesItsConnection(t *testing.T) {
 		want(t, []any{seen, db.Stats().InUse}, nil, "[[1 2 1 2] 0]")
 
 		var last error
-		for _, err := range Iter[int8](t.Context(), db, Select(Mul(o.ID, columns.Value(50))).From(o).OrderBy(o.ID.Asc())) {
+		for _, err := range builder.Iter[int8](t.Context(), db, builder.Select(builder.Mul(o.ID, columns.Value(50))).From(o).OrderBy(o.ID.Asc())) {
 			seen, last = append(seen, 0), err
 		}
 		if len(seen) != 4+3 || last == nil {
@@ -138,25 +157,25 @@ func TestCount(t *testing.T) {
 	inEveryMode(t, func(t *testing.T, tx *sql.Tx, _ mysqltest.Server) {
 		paged := orderIDs.Limit(2).Offset(1)
 		for _, tt := range []struct {
-			q    SelectStatement
+			q    builder.SelectStatement
 			want string
 		}{
 			{paged, "5"},
-			{Select(o.Status, Sum(o.Total)).From(o).GroupBy(o.Status).OrderBy(Sum(o.Total).Asc()), "3"},
-			{Select(o.Status).From(o).GroupBy(o.Status).Having(CountRows().Gt(1)), "1"},
-			{Select(Sum(o.Total)).From(o).Where(o.ID.Lt(0)), "1"},
-			{Select(o.CustomerID).From(o).Distinct(), "3"},
-			{Select(columns.Value(1)).From(o).Distinct(), "1"},
-			{Select().From(o).Join(c, c.ID.EqExpr(o.CustomerID)).Distinct().ForUpdate(), "4"},
-			{UnionAll(paged, customerIDs).Limit(1), "6"},
-			{Select(RowNumber(Window{})).From(o), "5"},
-			{Select(), "1"},
-			{FromTree(shop.Catalog, parsed).Bind(2, 1).Where(o.Status.Eq("paid")), "2"},
+			{builder.Select(o.Status, builder.Sum(o.Total)).From(o).GroupBy(o.Status).OrderBy(builder.Sum(o.Total).Asc()), "3"},
+			{builder.Select(o.Status).From(o).GroupBy(o.Status).Having(builder.CountRows().Gt(1)), "1"},
+			{builder.Select(builder.Sum(o.Total)).From(o).Where(o.ID.Lt(0)), "1"},
+			{builder.Select(o.CustomerID).From(o).Distinct(), "3"},
+			{builder.Select(columns.Value(1)).From(o).Distinct(), "1"},
+			{builder.Select().From(o).Join(c, c.ID.EqExpr(o.CustomerID)).Distinct().ForUpdate(), "4"},
+			{builder.UnionAll(paged, customerIDs).Limit(1), "6"},
+			{builder.Select(builder.RowNumber(builder.Window{})).From(o), "5"},
+			{builder.Select(), "1"},
+			{builder.FromTree(shop.Catalog, parsed).Bind(2, 1).Where(o.Status.Eq("paid")), "2"},
 		} {
 			n, err := tt.q.Count(t.Context(), tx)
 			want(t, n, err, tt.want)
 		}
-		ids, err := All[int](t.Context(), tx, paged)
+		ids, err := builder.All[int](t.Context(), tx, paged)
 		want(t, ids, err, "[2 3]")
 	})
 }

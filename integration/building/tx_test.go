@@ -7,32 +7,32 @@ import (
 	"sync"
 	"testing"
 
-	. "github.com/exprsql/exprsql/builder"
+	"github.com/exprsql/exprsql/builder"
 	"github.com/exprsql/exprsql/columns"
 	"github.com/exprsql/exprsql/integration/mysqltest"
 )
 
 func TestInTxRollsBack(t *testing.T) {
 	inShop(t, func(t *testing.T, db *sql.DB, _ *mysqltest.Database) {
-		attempt := func(options TxOptions, then func() error) error {
-			return InTx(t.Context(), db, options, func(tx *sql.Tx) error {
-				if _, err := Delete(r).AllRows().Exec(t.Context(), tx); err != nil {
+		attempt := func(options builder.TxOptions, then func() error) error {
+			return builder.InTx(t.Context(), db, options, func(tx *sql.Tx) error {
+				if _, err := builder.Delete(r).AllRows().Exec(t.Context(), tx); err != nil {
 					return err
 				}
 				return then()
 			})
 		}
-		if err := attempt(TxOptions{Retries: 2}, func() error { return io.EOF }); !errors.Is(err, io.EOF) {
+		if err := attempt(builder.TxOptions{Retries: 2}, func() error { return io.EOF }); !errors.Is(err, io.EOF) {
 			t.Errorf("got %v", err)
 		}
 		func() {
 			defer func() { want(t, recover(), nil, "oh") }()
-			_ = attempt(TxOptions{}, func() error { panic("oh") })
+			_ = attempt(builder.TxOptions{}, func() error { panic("oh") })
 		}()
-		wantServerError(t, attempt(TxOptions{ReadOnly: true}, nil), 1792)
+		wantServerError(t, attempt(builder.TxOptions{ReadOnly: true}, nil), 1792)
 		wantSQL(t, db, "SELECT COUNT(*) FROM returns", "3")
 
-		want(t, db.Stats().InUse, attempt(TxOptions{Isolation: sql.LevelSerializable}, func() error { return nil }), "0")
+		want(t, db.Stats().InUse, attempt(builder.TxOptions{Isolation: sql.LevelSerializable}, func() error { return nil }), "0")
 		wantSQL(t, db, "SELECT COUNT(*) FROM returns", "0")
 	})
 }
@@ -40,16 +40,16 @@ func TestInTxRollsBack(t *testing.T) {
 func TestInTxRetriesADeadlock(t *testing.T) {
 	inShop(t, func(t *testing.T, db *sql.DB, _ *mysqltest.Database) {
 		// Each takes one product, waits for the other to take its own, and then wants that.
-		race := func(options TxOptions) error {
+		race := func(options builder.TxOptions) error {
 			var holding, done sync.WaitGroup
 			holding.Add(2)
 			errs := make([]error, 2)
 			for n, skus := range [][]string{{"cup", "pot"}, {"pot", "cup"}} {
 				meet := sync.OnceFunc(func() { holding.Done(); holding.Wait() })
 				done.Go(func() {
-					errs[n] = InTx(t.Context(), db, options, func(tx *sql.Tx) (err error) {
+					errs[n] = builder.InTx(t.Context(), db, options, func(tx *sql.Tx) (err error) {
 						for i := 0; i < len(skus) && err == nil; i++ {
-							_, err = Update(p).Set(p.Stock.SetExpr(Add(p.Stock, columns.Value(1)))).Where(p.SKU.Eq(skus[i])).Exec(t.Context(), tx)
+							_, err = builder.Update(p).Set(p.Stock.SetExpr(builder.Add(p.Stock, columns.Value(1)))).Where(p.SKU.Eq(skus[i])).Exec(t.Context(), tx)
 							meet()
 						}
 						return err
@@ -59,21 +59,21 @@ func TestInTxRetriesADeadlock(t *testing.T) {
 			done.Wait()
 			return errors.Join(errs...)
 		}
-		wantServerError(t, race(TxOptions{}), 1213)
+		wantServerError(t, race(builder.TxOptions{}), 1213)
 		wantSQL(t, db, stocks, "cup,11,1; pot,4,2; tin,0,0")
-		want(t, "", race(TxOptions{Retries: 3}), "")
+		want(t, "", race(builder.TxOptions{Retries: 3}), "")
 		wantSQL(t, db, stocks, "cup,13,1; pot,6,2; tin,0,0")
 	})
 }
 
 func TestConcurrentSwapsLoseNothing(t *testing.T) {
 	inShop(t, func(t *testing.T, db *sql.DB, _ *mysqltest.Database) {
-		swap := Update(p).Set(p.Stock.SetExpr(Add(p.Reserved, columns.Value(1))), p.Reserved.SetExpr(p.Stock)).Where(p.SKU.Eq("tin"))
+		swap := builder.Update(p).Set(p.Stock.SetExpr(builder.Add(p.Reserved, columns.Value(1))), p.Reserved.SetExpr(p.Stock)).Where(p.SKU.Eq("tin"))
 		var done sync.WaitGroup
 		for range 4 {
 			done.Go(func() {
 				for range 25 {
-					want(t, "", InTx(t.Context(), db, TxOptions{Isolation: sql.LevelReadCommitted}, func(tx *sql.Tx) error { return errorOf(swap.Exec(t.Context(), tx)) }), "")
+					want(t, "", builder.InTx(t.Context(), db, builder.TxOptions{Isolation: sql.LevelReadCommitted}, func(tx *sql.Tx) error { return errorOf(swap.Exec(t.Context(), tx)) }), "")
 				}
 			})
 		}

@@ -74,6 +74,9 @@ func (f *function) arity() string {
 
 // operand checks argument i of a call of f.
 func (c *checker) operand(f *function, name string, i int, e expr.Expr) *ir.Node {
+	if f.aggregate && f.result == expr.JSON && c.env.Built {
+		return c.bitsAsNumber(c.aggregated(e))
+	}
 	if f.aggregate {
 		return c.aggregated(e)
 	}
@@ -85,6 +88,10 @@ func (c *checker) operand(f *function, name string, i int, e expr.Expr) *ir.Node
 		return c.toDateTime(x, expr.Timestamp)
 	case f.dates.has(i) && x.Type == expr.Instant:
 		return c.toDateTime(x, expr.DateTime)
+	case f.dates.has(i) && x.Type == expr.Timestamp && name != "UNIX_TIMESTAMP" && name != "CONVERT_TZ":
+		return c.inZoneOf(expr.DateTime, x)
+	case f.result == expr.JSON && c.env.Built: // query text keeps the server's answer, which is no number
+		return c.bitsAsNumber(x)
 	case f.inline.has(i):
 		inline(x)
 	}
@@ -95,6 +102,7 @@ func (c *checker) resultType(f *function, n *ir.Node) expr.Type {
 	switch f.rule {
 	case ofFirst:
 		c.align(n.Args)
+		n.Args[0] = c.bitsAsNumber(n.Args[0])
 		return n.Args[0].Type
 	case ofAny:
 		return c.merge(n.Args)

@@ -19,14 +19,15 @@ func (c *checker) cast(e *expr.Cast) *ir.Node {
 			return c.node(ir.Node{Kind: ir.In, Type: expr.Bool, Pos: e.Pos, Args: []*ir.Node{x, c.text(e.Pos, "true"), c.text(e.Pos, "1")}})
 		}
 	}
-	switch {
-	case x.Type == expr.Instant && e.To >= expr.Date:
+	switch toDate := e.To >= expr.Date || e.To == expr.Instant; {
+	case x.Type == expr.Instant && (e.To >= expr.Date || e.To == expr.Text):
 		x = c.toDateTime(x, expr.DateTime)
-	case x.Type == expr.Timestamp && (e.To >= expr.Date || e.To == expr.Instant):
+	case x.Type == expr.Timestamp && (toDate || e.To == expr.Text):
 		x = c.inUTC(x)
-	case x.Type.IsText() && (e.To >= expr.Date || e.To == expr.Instant):
-		x = c.apply(expr.Text, "REPLACE", x, c.text(e.Pos, "Z"), c.text(e.Pos, "")) // a date is in UTC anyway
+	case x.Type.IsText() && toDate && e.To != expr.Time:
+		x = c.dateTimeOf(x)
 	}
+	x = c.bitsAsNumber(x)
 
 	switch e.To {
 	case expr.Bool:
@@ -40,7 +41,7 @@ func (c *checker) cast(e *expr.Cast) *ir.Node {
 		}
 		return c.castTo(e.To, x)
 	case expr.Text:
-		if x.Type.IsText() || x.Type.IsNumber() && !(x.Kind == ir.Column && isBits(x.Column)) || x.Type >= expr.Date {
+		if x.Type.IsText() || x.Type.IsNumber() && !x.Nested || x.Type >= expr.Date {
 			return c.apply(expr.Text, "CONCAT", x) // unlike a CAST, it can be compared with text of any collation
 		}
 		return c.castTo(e.To, x)
@@ -71,6 +72,20 @@ func (c *checker) castToDecimal(e *expr.Cast, x *ir.Node) *ir.Node {
 		n.Precision, n.Digits = uint8(e.Precision), uint8(e.Scale)
 	}
 	return n
+}
+
+// dateTimeOf reads text as a date and time in UTC. An offset at its end is taken
+// off here, since MariaDB would drop it and MySQL go by the session's zone.
+func (c *checker) dateTimeOf(text *ir.Node) *ir.Node {
+	pos := text.Pos
+	word := func(s string) *ir.Node { return c.text(pos, s) }
+	const width = len("+01:00")
+	size := c.literal(pos, expr.IntValue(int64(width)))
+	offset := c.apply(expr.Text, "REPLACE", c.apply(expr.Text, "RIGHT", text, size), word("+"), word(""))
+	local := c.apply(expr.Text, "LEFT", text, c.infix(pos, expr.Sub, c.apply(expr.Int, "CHAR_LENGTH", text), size))
+	return c.apply(expr.DateTime, "IF", c.infix(pos, expr.Regexp, text, word(":[0-9.]+[-+][0-9][0-9]:[0-9][0-9]$")),
+		c.apply(expr.DateTime, "SUBTIME", c.castTo(expr.DateTime, local), c.castTo(expr.Time, offset)),
+		c.castTo(expr.DateTime, c.apply(expr.Text, "REPLACE", text, word("Z"), word(""))))
 }
 
 func (c *checker) instantOf(x *ir.Node) *ir.Node {

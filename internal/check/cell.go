@@ -71,14 +71,22 @@ func (c *checker) fit(to slot, pos expr.Pos, v *expr.Value, record int) ir.Cell 
 
 // stored converts a computed value to the way that column holds dates.
 func (c *checker) stored(x *ir.Node, column *schema.Column) *ir.Node {
+	perSecond, counts := instantUnits[column.XINAType]
+	if x.Type.HasDate() && (counts || column.Type == expr.Instant) {
+		x = c.toInstant(x)
+	}
 	switch {
 	case x.Type == expr.Instant && column.Type.HasDate():
 		return c.toDateTime(x, column.Type)
-	case x.Type.HasDate() && column.Type == expr.Instant:
-		return c.toInstant(x)
+	case x.Type == expr.Instant && counts:
+		number := func(n int64) *ir.Node { return c.literal(x.Pos, expr.IntValue(n)) }
+		return c.apply(expr.Int, "FLOOR", c.infix(x.Pos, expr.Mul, c.infix(x.Pos, expr.Div, c.castTo(expr.Decimal, x), number(1000)), number(perSecond)))
 	}
-	return x
+	return c.inZoneOf(column.Type, x)
 }
+
+// instantUnits gives how many make a second, for the instants that are not in milliseconds.
+var instantUnits = map[string]int64{"instant(s)": 1, "instant(us)": 1e6, "instant(ns)": 1e9}
 
 func hasDefault(column *schema.Column) bool {
 	return column.Nullable || column.AutoIncrement || column.Def != "" || column.Default != ""

@@ -163,6 +163,9 @@ func (c *checker) rows(pos expr.Pos, rows expr.Rows, complete func(*ir.Change)) 
 		}
 		c.scope.clause = inWhere
 		s.Where = c.picked(pos, change.Target, rows, s.Where)
+		if s.Limit != nil && s.From != change.Target && c.err == nil && !c.joinsToOne(s, change.Target) {
+			c.failf(pos, expr.ErrUnsupported, "the join can give a row of %s several partners, which the limit would count; test for them in a subquery", title(change.Target))
+		}
 		c.scope.clause = inSet
 		complete(change)
 	})

@@ -31,7 +31,6 @@ type Env struct {
 	caller.Caller
 
 	Built   bool    // the statement comes from package builder
-	Guarded bool    // a write whose condition holds by its very form is a mistake
 	Skipped int     // how many records come before those of an insert that is checked in parts
 	Reading Reading // of a select
 }

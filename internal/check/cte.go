@@ -44,7 +44,11 @@ func (c *checker) with(list []*expr.CTE) {
 const maxCTEs = 64 // MariaDB's bound
 
 func (c *checker) define(e *expr.CTE) {
-	def := &ir.CTE{Name: c.cteName(e.Name), Select: c.selectStmt(e.Select, forTable), Distinct: e.Distinct}
+	var adjust func(*ir.Select)
+	if e.Step != nil {
+		adjust = c.handOn
+	}
+	def := &ir.CTE{Name: c.cteName(e.Name), Select: c.adjusted(e.Select, forTable, adjust), Distinct: e.Distinct}
 	c.ctes = append(c.ctes, cte{def, e.Name, c.columnsOf(e.Pos, def.Select)})
 	if e.Step != nil && c.err == nil {
 		c.recurse(e, len(c.ctes)-1)
@@ -84,7 +88,7 @@ func (c *checker) recurse(e *expr.CTE, i int) {
 	def, root := c.ctes[i].CTE, c.scope.root
 	def.Step = &ir.Select{} // so that the first rows' keys are not taken for those of all
 	for within := len(root.With); ; root.With = root.With[:within] {
-		read, step := c.ctes[i].columns, c.selectStmt(e.Step, forTable)
+		read, step := c.ctes[i].columns, c.adjusted(e.Step, forTable, c.handOn)
 		if c.err != nil || !c.sameWidth(e.Step.Pos, def.Select, step) {
 			return
 		}

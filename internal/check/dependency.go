@@ -37,14 +37,18 @@ func (g *grouping) determined(byConstants bool) map[ir.Field]bool {
 
 // spread adds all the columns of source to known, if the known ones tell its rows apart.
 func spread(source *ir.Source, known map[ir.Field]bool) {
-	isKey := func(key []*schema.Column) bool {
-		return !slices.ContainsFunc(key, func(c *schema.Column) bool { return !known[ir.Field{Source: source, Column: c}] })
-	}
-	if slices.ContainsFunc(keysOf(source), isKey) {
+	if isKnown(source, known) {
 		for _, c := range source.Columns {
 			known[ir.Field{Source: source, Column: c}] = true
 		}
 	}
+}
+
+// isKnown reports whether the known columns tell the rows of source apart.
+func isKnown(source *ir.Source, known map[ir.Field]bool) bool {
+	return slices.ContainsFunc(keysOf(source), func(key []*schema.Column) bool {
+		return !slices.ContainsFunc(key, func(c *schema.Column) bool { return !known[ir.Field{Source: source, Column: c}] })
+	})
 }
 
 // keysOf returns the sets of columns that are known to tell the rows of source
@@ -118,4 +122,19 @@ func (g *grouping) equalities(list []dependency, condition *ir.Node, filtered *i
 		}
 	}
 	return list
+}
+
+// joinsToOne reports whether each row of source is sure to be in at most one row of s.
+func (c *checker) joinsToOne(s *ir.Select, source *ir.Source) bool {
+	grouped := *s
+	for _, column := range source.Columns {
+		grouped.Group = append(grouped.Group, ir.Term{X: ir.ColumnOf(source, column)})
+	}
+	known := (&grouping{c: c, s: &grouped, level: source.Level}).determined(true)
+	for other := range s.From.Leaves() {
+		if other != source && !isKnown(other, known) {
+			return false
+		}
+	}
+	return true
 }

@@ -83,7 +83,7 @@ func (c *checker) dispatch(e expr.Expr) *ir.Node {
 	case *expr.InSelect:
 		return c.inSelect(e)
 	case *expr.Subquery:
-		s := c.selectStmt(e.Select, forValue)
+		s := c.adjusted(e.Select, forValue, func(s *ir.Select) { replaceOutput(s, 0, c.bitsAsNumber(s.Outputs[0].X)) })
 		return c.node(ir.Node{Kind: ir.Scalar, Type: s.Outputs[0].X.Type, Pos: e.Pos, Select: s})
 	case *expr.Raw:
 		facts := ir.Facts{Opaque: true, Size: len(e.SQL)}

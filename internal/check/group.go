@@ -113,7 +113,7 @@ func isNumbered(c *schema.Column) bool {
 }
 
 func (g *grouping) single(n *ir.Node) *ir.Node {
-	return g.c.node(ir.Node{Kind: ir.Aggregate, Type: n.Type, Pos: n.Pos, Name: "MIN", Single: true, Level: g.level, Args: []*ir.Node{n}})
+	return g.c.node(ir.Node{Kind: ir.Aggregate, Type: n.Type, Pos: n.Pos, Name: "MIN", Single: true, Level: g.level, Args: []*ir.Node{g.c.bitsAsNumber(n)}})
 }
 
 func isBits(c *schema.Column) bool { return strings.HasPrefix(c.SQLType, "bit") }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"math"
+	"regexp"
 	"slices"
 
 	"github.com/exprsql/exprsql/expr"
@@ -36,11 +37,15 @@ func (c *checker) page(s *ir.Select, pos expr.Pos, after string) {
 	for i, term := range s.Order {
 		key := c.pageKey(term.X)
 		s.Order[i].X = key
-		fmt.Fprintln(order, key.Kind, key.Type, key.Name, term.Desc, nameOf(term.X))
+		fmt.Fprintln(order, term.Desc)
+		key.Walk(func(n *ir.Node) {
+			c.checkPagePart(n)
+			fmt.Fprintln(order, n.Kind, n.Type, n.Op, n.Name, n.Value, len(n.Args), nameOf(n))
+		})
 		if key.Type >= expr.Date { // as text it depends on no option of the driver
 			key = c.castTo(expr.Text, key)
 		}
-		s.Outputs = append(s.Outputs, ir.Output{X: key, Name: positional(len(s.Outputs))})
+		c.addKey(s, key)
 	}
 	page.Keys, page.Order = len(s.Order), order.Sum32()
 	if after != "" && c.err == nil {
@@ -49,11 +54,34 @@ func (c *checker) page(s *ir.Select, pos expr.Pos, after string) {
 }
 
 func nameOf(x *ir.Node) string {
-	if origin := x.Origin(); origin.Column != nil {
-		return origin.Source.Table.Name + "." + origin.Column.Name
+	if x.Kind != ir.Column {
+		return ""
 	}
-	return ""
+	return x.Source.Name + "." + x.Column.Name
 }
+
+// checkPagePart looks at a part of a sort key of a page.
+func (c *checker) checkPagePart(n *ir.Node) {
+	switch f := functions[n.Name]; {
+	case n.Kind == ir.Call && f != nil && (f.clock || n.Name == "UNIX_TIMESTAMP" && len(n.Args) == 0):
+		c.failf(n.Pos, expr.ErrUnsupported, "pages cannot be sorted by the clock, which moves between them; give the time as a value")
+	case n.Kind == ir.Column && n.Origin().Column != nil && leveled.MatchString(n.Origin().Column.Collation):
+		c.query.LongSort = true
+		if column := n.Origin().Column; !shortText.MatchString(column.SQLType) {
+			c.failf(n.Pos, expr.ErrUnsupported, "MariaDB cannot sort a page by a %s in %s; give it another collation", column.SQLType, column.Collation)
+		}
+	case n.Kind == ir.Collate && leveled.MatchString(n.Name):
+		c.failf(n.Pos, expr.ErrUnsupported, "MariaDB cannot sort a page by a computed text in %s", n.Name)
+	}
+}
+
+var (
+	// leveled matches MariaDB's collations that weigh a text again for its accents or
+	// its letter case. Under a limit it drops those weights, unless the key has room
+	// for the longest text that the column could hold.
+	leveled   = regexp.MustCompile(`uca1400.*(_as_|_cs$)|_w2$`)
+	shortText = regexp.MustCompile(`^(var)?char\(\d{1,3}\)`)
+)
 
 // breakTies adds keys to the order of s until it tells all its rows apart, and
 // reports whether rows that are the same in every column can remain.
@@ -103,6 +131,8 @@ func (c *checker) pageKey(x *ir.Node) *ir.Node {
 	case x.Type == expr.Float && (x.Kind != ir.Column || x.Column.SQLType != "double"),
 		x.Type == expr.Decimal && x.Kind != ir.Column:
 		return c.castTo(x.Type, x)
+	case x.Type == expr.Text && (x.Kind != ir.Column || x.Column.SQLType == ""):
+		return c.apply(expr.Text, "CONCAT", x) // or what is computed from an ENUM could sort as one
 	}
 	return x
 }

@@ -26,8 +26,11 @@ func (c *checker) picked(pos expr.Pos, target *ir.Source, rows expr.Rows, where 
 		return nil
 	case len(tests) == 0:
 		return c.failf(pos, expr.ErrInvalid, "the statement has no condition; to change every row, say AllRows")
-	case c.env.Guarded && where != nil && isAlways(where, true):
+	case where == nil || rows.MayBeAll || !isAlways(where, true):
+	case c.env.Built:
 		return c.failf(pos, expr.ErrInvalid, "the conditions came out empty; to change every row then, say AllRows")
+	case where.Kind != ir.Literal: // a client that writes true means it
+		return c.failf(where.Pos, expr.ErrInvalid, `the condition holds for every row; if that is meant, add "all_rows": true`)
 	}
 	return c.joined(pos, expr.Or, tests)
 }
@@ -40,7 +43,12 @@ func isAlways(n *ir.Node, truth bool) bool {
 		return n.Value == expr.BoolValue(truth)
 	case n.Kind == ir.Prefix && n.Op == expr.Not:
 		return isAlways(n.Args[0], !truth)
-	case n.Kind != ir.Infix || !isLogic(n.Op):
+	case n.Kind != ir.Infix:
+		return false
+	case n.Op == expr.Eq || n.Op == expr.Ne || n.Op == expr.Is || n.Op == expr.NullSafeEq:
+		x, y, same := n.Args[0], n.Args[1], truth != (n.Op == expr.Ne)
+		return x.Constant() && y.Constant() && (isAlways(x, true) && isAlways(y, same) || isAlways(x, false) && isAlways(y, !same))
+	case !isLogic(n.Op):
 		return false
 	case (n.Op == expr.Or) == truth: // one operand settles it
 		return slices.ContainsFunc(n.Args, func(arg *ir.Node) bool { return isAlways(arg, truth) })

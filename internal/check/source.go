@@ -154,8 +154,12 @@ func knownAs(source *ir.Source) string {
 
 // derived fills source with the rows of one select, or the compound of several.
 func (c *checker) derived(s *ir.Select, source *ir.Source, selects ...*expr.Select) *ir.Source {
+	var adjust func(*ir.Select)
+	if len(selects) > 1 {
+		adjust = c.handOn
+	}
 	for _, part := range selects {
-		checked := c.selectStmt(part, forTable)
+		checked := c.adjusted(part, forTable, adjust)
 		if len(selects) > 1 && checked.Limit == nil && checked.Offset == nil {
 			checked.Order = nil // which a compound does not keep
 		}

@@ -27,7 +27,7 @@ func (c *checker) inSelect(e *expr.InSelect) *ir.Node {
 		if item := s.Outputs[i].X; x.Type.HasDate() && item.Type == expr.Instant {
 			items[i] = c.toInstant(x) // the select's column must stay the one that it groups and sorts by
 		} else {
-			items[i] = c.comparable(x, item)[0]
+			items[i] = c.comparable(c.inZoneOf(item.Type, x), item)[0]
 		}
 	}
 	return c.node(ir.Node{Kind: ir.InSelect, Type: expr.Bool, Pos: e.Pos, Args: []*ir.Node{c.row(e.Pos, items)}, Select: s})

@@ -84,6 +84,11 @@ func (c *checker) merge(values []*ir.Node) expr.Type {
 	for _, v := range values {
 		t = common(t, v.Type)
 	}
+	if t.IsNumber() {
+		for i, v := range values {
+			values[i] = c.bitsAsNumber(v)
+		}
+	}
 	if t == expr.Text && slices.ContainsFunc(values, func(v *ir.Node) bool { return v.Type >= expr.Date }) {
 		for _, v := range values {
 			inline(v) // its digits after the second decide those of the result
@@ -92,10 +97,29 @@ func (c *checker) merge(values []*ir.Node) expr.Type {
 	return t
 }
 
+// bitsAsNumber returns x, but a BIT column as a number. Handed on as it is, its value
+// can arrive as the digits of that number in the place of its bits.
+func (c *checker) bitsAsNumber(x *ir.Node) *ir.Node {
+	if x.Kind == ir.Column && isBits(x.Column) {
+		return c.castTo(expr.Uint, x)
+	}
+	return x
+}
+
+// handOn prepares the outputs of a select to meet those of another in one column.
+func (c *checker) handOn(s *ir.Select) {
+	for i, output := range s.Outputs {
+		replaceOutput(s, i, c.inZoneOf(expr.DateTime, c.bitsAsNumber(output.X)))
+	}
+}
+
 // align prepares values that meet, if one is a date or time of the server's own.
 // It converts the instants. It has a constant written in where MySQL reads a
 // literal as a date or time, but would not read a bound value as one.
 func (c *checker) align(values []*ir.Node) {
+	if c.env.Built {
+		c.oneZone(values)
+	}
 	date, clock := expr.Null, false
 	for _, v := range values {
 		if clock = clock || v.Type == expr.Time; v.Type.HasDate() {
@@ -106,39 +130,12 @@ func (c *checker) align(values []*ir.Node) {
 		switch {
 		case date != expr.Null && v.Type == expr.Instant:
 			values[i] = c.toDateTime(v, date)
+		case clock && c.env.Built && v.Kind == ir.Literal && v.Type == expr.Text:
+			values[i] = c.castTo(expr.Time, v) // or MySQL compares a computed time with it as text
 		case date != expr.Null && v.Type.IsNumber(), clock:
 			inline(v)
 		}
 	}
-}
-
-// toDateTime converts an instant to the date and time that it is for a value
-// of the given native type.
-func (c *checker) toDateTime(instant *ir.Node, native expr.Type) *ir.Node {
-	if instant.Kind == ir.Convert && instant.Type == expr.Instant && instant.Args[0].Type == max(native, expr.DateTime) {
-		return instant.Args[0]
-	}
-	n := ir.Node{Kind: ir.Convert, Type: max(native, expr.DateTime), Digits: 3, Pos: instant.Pos, Args: []*ir.Node{instant}}
-	if instant.Kind == ir.Literal {
-		t := instant.Value.Time()
-		if t.Year() < 0 || t.Year() > 9999 {
-			return c.failf(instant.Pos, expr.ErrInvalid, "the server's dates cannot hold the year %d", t.Year())
-		}
-		if t.Nanosecond()%1e6 != 0 {
-			n.Digits = 6
-		}
-	}
-	return c.node(n)
-}
-
-// toInstant converts a date of the server's own to milliseconds.
-func (c *checker) toInstant(date *ir.Node) *ir.Node {
-	return c.node(ir.Node{Kind: ir.Convert, Type: expr.Instant, Pos: date.Pos, Args: []*ir.Node{date}})
-}
-
-// inUTC converts a date and time in the session's zone to UTC.
-func (c *checker) inUTC(timestamp *ir.Node) *ir.Node {
-	return c.node(ir.Node{Kind: ir.Convert, Type: expr.DateTime, Pos: timestamp.Pos, Args: []*ir.Node{timestamp}})
 }
 
 // comparable prepares values for comparing the first with each of the others.

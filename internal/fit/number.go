@@ -127,15 +127,19 @@ func float(t sqlType) Rule {
 	if t.name == "float" {
 		bits = 32
 	}
+	hasRoom := number
+	if len(t.sizes) == 2 { // as DOUBLE(8,2) has
+		hasRoom = fixedPoint(t)
+	}
 	return func(v expr.Value) (expr.Value, error) {
-		v, err := number(v)
+		v, err := hasRoom(v)
 		if err != nil || v.Type() == expr.Float && bits == 64 && !t.unsigned {
 			return v, err
 		}
 		f, err := strconv.ParseFloat(v.String(), bits)
 		switch {
-		case err != nil:
-			return v, fmt.Errorf("it is too large for a float of %d bits", bits)
+		case err != nil, f == 0 && v.Type() == expr.Float && v.Float() != 0:
+			return v, fmt.Errorf("it is out of range for a float of %d bits", bits)
 		case f < 0 && t.unsigned:
 			return v, errors.New("it takes no negative number")
 		}

@@ -61,6 +61,8 @@ func text(column *schema.Column, t sqlType) Rule {
 		s, err := spelled(v)
 		if normalise {
 			s = Normal(s)
+		} else if t.name == "char" { // as the server keeps it, so that it finds its row as a key
+			s = strings.TrimRight(s, " ")
 		}
 		switch {
 		case err != nil:
@@ -121,7 +123,8 @@ func subset(column *schema.Column) Rule {
 		for i := 0; i < len(names) && err == nil; i++ {
 			names[i], err = member(column, names[i])
 		}
-		return expr.TextValue(strings.Join(names, ",")), err
+		slices.SortFunc(names, func(a, b string) int { return slices.Index(column.Members, a) - slices.Index(column.Members, b) })
+		return expr.TextValue(strings.Join(slices.Compact(names), ",")), err
 	}
 }
 
@@ -136,6 +139,8 @@ func binary(t sqlType) Rule {
 			return v, errors.New("it takes bytes or text")
 		case room > 0 && len(v.String()) > room:
 			return v, fmt.Errorf("it takes at most %d bytes, not %d", room, len(v.String()))
+		case t.name == "binary": // as the server pads it, so that it finds its row as a key
+			return expr.BytesValue(append([]byte(v.String()), make([]byte, room-len(v.String()))...)), nil
 		case v.Type() == expr.Text:
 			return expr.BytesValue([]byte(v.String())), nil
 		}

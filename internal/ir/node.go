@@ -132,6 +132,16 @@ func Equal(a, b *Node) bool {
 // Map returns n with f applied to its operands and to the clauses of its
 // select. It changes nothing that it is given, and keeps the Facts.
 func (n *Node) Map(f func(*Node) *Node) *Node {
+	mapped := n.MapArgs(f)
+	if n.Select != nil {
+		mapped = new(*mapped)
+		mapped.Select = n.Select.mapped(f)
+	}
+	return mapped
+}
+
+// MapArgs is Map for the operands alone.
+func (n *Node) MapArgs(f func(*Node) *Node) *Node {
 	mapped := n
 	for i, arg := range n.Args {
 		if changed := f(arg); changed != arg {
@@ -142,18 +152,23 @@ func (n *Node) Map(f func(*Node) *Node) *Node {
 			mapped.Args[i] = changed
 		}
 	}
-	if n.Select != nil {
-		mapped = new(*mapped)
-		mapped.Select = n.Select.mapped(f)
-	}
 	return mapped
+}
+
+// Walk calls visit for n and for all that is within it, its select too.
+func (n *Node) Walk(visit func(*Node)) {
+	visit(n)
+	n.Map(func(part *Node) *Node {
+		part.Walk(visit)
+		return part
+	})
 }
 
 // Origin returns the column of a table that n shows, through derived tables and
 // conversions of a date. It returns the zero Field if n is computed.
 func (n *Node) Origin() Field {
 	switch {
-	case n.Kind == Convert, n.Single:
+	case n.Kind == Convert, n.Single, n.Kind == Cast && n.Type == n.Args[0].Type:
 		return n.Args[0].Origin()
 	case n.Kind != Column:
 		return Field{}

@@ -12,6 +12,7 @@ import (
 type Query struct {
 	Select *Select // nil if it writes
 	Write  *Write  // nil if it reads
+	Keys   int     // how many outputs at the end are no part of a row, but keys that were asked for or those of a page
 	Page   *Page   // nil unless a page of the rows was asked for
 	AsText bool
 	Echo   bool
@@ -22,11 +23,12 @@ type Query struct {
 // cuts the result short.
 type Needs struct {
 	Concats  bool // it joins the values of a group
+	LongSort bool // it must sort exactly by text whose sort key can be very long
 	Recurses bool // it has a recursive CTE of distinct rows
 }
 
 // A Page tells how to continue after a row. The last Keys outputs of the select
-// are no part of the result: they are the row's place in the order.
+// are the row's place in the order.
 type Page struct {
 	Size  int // the select has a limit of one more, to show if there is a next page
 	Keys  int
@@ -78,6 +80,7 @@ type Output struct {
 	X       *Node
 	Name    string // as the query's author knows it
 	SQLName string // as the server knows it; differs where the server would not keep Name
+	Spare   bool   // a column that a join shows only once, which is there for a reader that wants both
 }
 
 // A Term is a key to group or sort by.

@@ -1,5 +1,10 @@
 package jsontree
 
+import (
+	"bytes"
+	"encoding/json"
+)
+
 // Key returns the key that v, a member of an object, has there, as it is written.
 func (v Value) Key() string { return Value{v.doc, v.index - 1}.Text() }
 
@@ -29,4 +34,14 @@ func (v Value) AppendJSON(buf []byte) []byte {
 		return append(buf, '}')
 	}
 	return append(buf, v.Text()...)
+}
+
+// Marshal is [json.Marshal], but leaves "&", "<" and ">" as they are. MariaDB would
+// not know them for the same characters when escaped.
+func Marshal[T any](v T) ([]byte, error) {
+	var buf bytes.Buffer
+	encoder := json.NewEncoder(&buf)
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(v)
+	return bytes.TrimSpace(buf.Bytes()), err
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"strconv"
 	"time"
 
 	"github.com/exprsql/exprsql/expr"
@@ -15,9 +16,9 @@ var errNull = errors.New("it is NULL, which takes a pointer or an sql.Null")
 
 // destination returns what has rows.Scan fill target from a column. That is a
 // pointer to target, wherever database/sql converts the value rightly by itself.
-func destination(target reflect.Value, checked expr.Type, server *sql.ColumnType) any {
-	t := pointee(target.Type())
-	scans, isBytes := reflect.PointerTo(t).Implements(scannerType), t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8
+func destination(target reflect.Value, column Column, server *sql.ColumnType) any {
+	t, checked := pointee(target.Type()), column.Type
+	scans, isBytes := scans(t), (t.Kind() == reflect.Slice || t.Kind() == reflect.Array) && t.Elem().Kind() == reflect.Uint8
 	switch {
 	case target.Type() == timeType:
 		return timeScanner{target.Addr().Interface().(*time.Time), checked}
@@ -27,7 +28,19 @@ func destination(target reflect.Value, checked expr.Type, server *sql.ColumnType
 		return converter{target, func(src any) (any, error) { return []byte(textOf(src)), nil }}
 	case t.Kind() == reflect.Interface, server.DatabaseTypeName() == "BIT":
 		return converter{target, naturalOf(checked, server)}
-	case scans, t.Kind() == reflect.String:
+	case scans:
+		return converter{target, func(src any) (any, error) { return src, nil }}
+	case t == durationType && checked == expr.Time:
+		return converter{target, naturalOf(checked, server)}
+	case t == durationType && units[column.XINAType] != 0:
+		return converter{target, func(src any) (any, error) {
+			n, err := strconv.ParseInt(textOf(src), 10, 64)
+			if unit := units[column.XINAType]; err == nil && time.Duration(n)*unit/unit == time.Duration(n) {
+				return time.Duration(n) * unit, nil
+			}
+			return nil, fmt.Errorf("a time.Duration cannot hold %s", textOf(src))
+		}}
+	case t.Kind() == reflect.String:
 	case checked == expr.JSON:
 		return converter{target, func(src any) (any, error) {
 			v := reflect.New(t)
@@ -60,6 +73,11 @@ type converter struct {
 }
 
 func (c converter) Scan(src any) (err error) {
+	defer func() { // a panic would leave the rows locked, and closing them would hang
+		if p := recover(); p != nil {
+			err = fmt.Errorf("reading a %s panicked: %v", c.target.Type(), p)
+		}
+	}()
 	target := c.target
 	if src != nil {
 		if src, err = c.convert(src); err != nil {
@@ -85,6 +103,8 @@ func store(target, v reflect.Value) error {
 		return errNull
 	case v.Type().AssignableTo(target.Type()), v.Kind() == kind && v.CanConvert(target.Type()):
 		target.Set(v.Convert(target.Type()))
+	case kind == reflect.Array && v.Kind() == reflect.Slice && v.Len() == target.Len():
+		reflect.Copy(target, v)
 	case v.CanUint() && kind == reflect.Bool && v.Uint() <= 1:
 		target.SetBool(v.Uint() == 1)
 	case v.CanUint() && target.CanUint() && !target.OverflowUint(v.Uint()):

@@ -12,9 +12,15 @@ import (
 )
 
 var (
-	scannerType = reflect.TypeFor[sql.Scanner]()
-	timeType    = reflect.TypeFor[time.Time]()
+	scannerType  = reflect.TypeFor[sql.Scanner]()
+	timeType     = reflect.TypeFor[time.Time]()
+	durationType = reflect.TypeFor[time.Duration]()
 )
+
+// units gives what one counts for in XINA's types for a length of time.
+var units = map[string]time.Duration{
+	"time": time.Millisecond, "duration(s)": time.Second, "duration(ms)": time.Millisecond, "duration(us)": time.Microsecond,
+}
 
 // A field is a field of a struct, or of a struct within it, that a column can fill.
 type field struct {
@@ -71,9 +77,20 @@ func pointee(t reflect.Type) reflect.Type {
 	return t
 }
 
+// scans reports whether t, or what it points to, is an [sql.Scanner].
+func scans(t reflect.Type) bool { return reflect.PointerTo(pointee(t)).Implements(scannerType) }
+
 // hasFields reports whether t is a struct of several values, and not one value.
 func hasFields(t reflect.Type) bool {
-	return t.Kind() == reflect.Struct && t != timeType && !reflect.PointerTo(t).Implements(scannerType)
+	if t.Kind() != reflect.Struct || t == timeType {
+		return false
+	}
+	for f := range t.Fields() {
+		if f.Anonymous && t.NumField() > 1 && scans(f.Type) {
+			return true // its Scan is only that of one of its fields
+		}
+	}
+	return !scans(t)
 }
 
 var fieldCache sync.Map // of []field by reflect.Type

@@ -10,10 +10,12 @@ import (
 
 // A Column is a column of a result.
 type Column struct {
-	Name   string
-	Type   expr.Type
-	Table  string // that it comes from; empty if it is computed
-	Source string // the alias of that table, or else its name
+	Name     string
+	Type     expr.Type
+	XINAType string // may be empty
+	Spare    bool   // it is dropped unless a field is meant for it and no other
+	Table    string // that it comes from; empty if it is computed
+	Source   string // the alias of that table, or else its name
 }
 
 // How well a field suits a column that has its name, best first.
@@ -47,7 +49,7 @@ func suit(f field, column Column, columns []Column) int {
 	return unsuited
 }
 
-// match returns the field of the struct t that each of columns fills.
+// match returns the field of the struct t that each of columns fills, or the zero field.
 func match(t reflect.Type, columns []Column) ([]field, error) {
 	fields, matched := fieldsOf(t), make([]field, len(columns))
 	for i, column := range columns {
@@ -61,6 +63,8 @@ func match(t reflect.Type, columns []Column) ([]field, error) {
 			}
 		}
 		switch {
+		case column.Spare && (rank >= inStruct || rival >= 0):
+			continue
 		case best < 0:
 			return nil, noField(t, column)
 		case rival >= 0:

@@ -12,7 +12,7 @@ import (
 type Reader[T any] struct {
 	columns []Column
 	row     T               // what the targets point into
-	targets []reflect.Value // one for each column
+	targets []reflect.Value // one for each column; the zero Value for one that is dropped
 	parts   []part
 	keys    []expr.Value // of the columns past those that a T holds
 	finish  func()       // completes row from the targets; may be nil
@@ -35,12 +35,13 @@ func NewReader[T any](columns []Column, keys int) (*Reader[T], error) {
 	switch t := row.Type(); {
 	case hasFields(pointee(t)):
 		return r, r.aimAtFields(row)
-	case t.Kind() == reflect.Map && t.Key().Kind() == reflect.String && !reflect.PointerTo(t).Implements(scannerType):
+	case t.Kind() == reflect.Map && t.Key().Kind() == reflect.String && !scans(t):
 		return r, r.aimAtMap(row)
-	case len(columns) > 1:
+	case len(columns) > 1 && !columns[1].Spare:
 		return nil, invalid("a %s holds one column, and has no place for %s", t, columns[1])
 	}
-	r.targets = []reflect.Value{row}
+	r.targets = make([]reflect.Value, len(columns))
+	r.targets[0] = row
 	return r, nil
 }
 
@@ -52,6 +53,10 @@ func (r *Reader[T]) aimAtFields(row reflect.Value) error {
 	fields, err := match(row.Type(), r.columns)
 	var pointers [][]int
 	for i, f := range fields {
+		if f.index == nil {
+			r.targets = append(r.targets, reflect.Value{})
+			continue
+		}
 		if f.pointer == 0 {
 			r.targets = append(r.targets, row.FieldByIndex(f.index))
 			continue
@@ -79,16 +84,20 @@ func moved(v reflect.Value) reflect.Value {
 
 func (r *Reader[T]) aimAtMap(row reflect.Value) error {
 	var names []reflect.Value
+	r.targets = make([]reflect.Value, len(r.columns))
 	for i, column := range r.columns {
+		if column.Spare {
+			break // they come last
+		}
 		if j := slices.IndexFunc(r.columns[:i], func(c Column) bool { return c.Name == column.Name }); j >= 0 {
 			return invalid("the columns %s and %s would have one key in a map; name one of them with As", r.columns[j], column)
 		}
 		names = append(names, reflect.ValueOf(column.Name).Convert(row.Type().Key()))
-		r.targets = append(r.targets, reflect.New(row.Type().Elem()).Elem())
+		r.targets[i] = reflect.New(row.Type().Elem()).Elem()
 	}
 	r.finish = func() {
 		row.Set(reflect.MakeMapWithSize(row.Type(), len(names)))
-		for i, target := range r.targets {
+		for i, target := range r.targets[:len(names)] {
 			row.SetMapIndex(names[i], target)
 			target.SetZero()
 		}
@@ -107,7 +116,9 @@ func (r *Reader[T]) start(rows *sql.Rows) error {
 	}
 	r.dest = make([]any, len(types))
 	for i, target := range r.targets {
-		r.dest[i] = destination(target, r.columns[i].Type, types[i])
+		if r.dest[i] = new(presence); target.IsValid() {
+			r.dest[i] = destination(target, r.columns[i], types[i])
+		}
 	}
 	for i := range r.keys {
 		at := len(r.targets) + i

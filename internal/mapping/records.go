@@ -8,8 +8,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/exprsql/exprsql/columns"
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/check"
+	"github.com/exprsql/exprsql/internal/jsontree"
 	"github.com/exprsql/exprsql/internal/suggest"
 	"github.com/exprsql/exprsql/schema"
 )
@@ -124,6 +126,12 @@ func valuer(t reflect.Type, column *schema.Column) func(reflect.Value) (expr.Val
 		return func(v reflect.Value) (expr.Value, error) {
 			return expr.InstantValue(*v.Addr().Interface().(*time.Time)), nil
 		}
+	case t == durationType && column.Type == expr.Time:
+		return func(v reflect.Value) (expr.Value, error) { return expr.ValueOf(columns.Duration(v.Int())) }
+	case t == durationType && units[column.XINAType] != 0:
+		return func(v reflect.Value) (expr.Value, error) {
+			return expr.IntValue(v.Int() / int64(units[column.XINAType])), nil
+		}
 	case t.Kind() == reflect.Pointer:
 		pointedTo := valuer(inner, column)
 		return func(v reflect.Value) (expr.Value, error) {
@@ -146,7 +154,7 @@ func valuer(t reflect.Type, column *schema.Column) func(reflect.Value) (expr.Val
 
 // marshalled returns v as JSON, or NULL if it is nil.
 func marshalled(v reflect.Value) (expr.Value, error) {
-	text, err := json.Marshal(v.Addr().Interface())
+	text, err := jsontree.Marshal(v.Addr().Interface())
 	if err != nil || string(text) == "null" {
 		return expr.Value{}, err
 	}

@@ -77,18 +77,11 @@ func withRows[B changeBuilder[B]](r *renderer, b B, rows *ir.Select) B {
 // reads reports whether the value of a reads the column that another assignment sets.
 func reads(a, other ir.Assignment) bool {
 	found := false
-	var visit func(n *ir.Node) *ir.Node
-	visit = func(n *ir.Node) *ir.Node {
-		if n.Kind == ir.Column && n.Source == other.Source && (n.Column == other.Column || n.Column.Generated) {
-			found = true
-		}
-		if !found && n.Reads.Has(other.Source.Level) {
-			n.Map(visit)
-		}
-		return n
-	}
 	if a.X != nil && a.Field != other.Field {
-		visit(a.X)
+		a.X.Walk(func(n *ir.Node) {
+			// A generated column, or one of a view, may be computed from any other.
+			found = found || n.Kind == ir.Column && n.Source == other.Source && (n.Column == other.Column || n.Column.Generated || n.Source.Table.View)
+		})
 	}
 	return found
 }

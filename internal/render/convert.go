@@ -14,8 +14,11 @@ func (r *renderer) convert(n *ir.Node) {
 	x := n.Args[0]
 	switch n.Type {
 	case expr.Timestamp:
-		r.write("CONVERT_TZ(")
-		r.dateTime(x, n.Digits)
+		if r.write("CONVERT_TZ("); x.Type.HasDate() {
+			r.expr(x)
+		} else {
+			r.dateTime(x, n.Digits)
+		}
 		r.write(", '+00:00', @@time_zone)")
 	case expr.DateTime:
 		if x.Type == expr.Timestamp {

@@ -95,6 +95,9 @@ func (r *renderer) start(needs ir.Needs) {
 	if needs.Recurses { // MySQL has an error for it
 		settings = append(settings, "max_recursive_iterations=4294967295")
 	}
+	if needs.LongSort {
+		settings = append(settings, "max_sort_length=65536")
+	}
 	if settings != nil {
 		r.only(MariaDB, "SET STATEMENT "+strings.Join(settings, ", ")+" FOR ")
 	}

@@ -43,7 +43,7 @@ func (r Result) RowsAffected() (int64, error) { return r.affected, nil }
 
 // LastInsertId returns the id that the server gave the one record of an insert.
 // Those of several records need not follow each other, so they are not guessed.
-func (r Result) LastInsertId() (int64, error) { //nolint:revive // database/sql's spelling
+func (r Result) LastInsertId() (int64, error) {
 	if r.inserted == nil {
 		return 0, errors.New("only the insert of one record, which fails on a duplicate, has a last insert id")
 	}

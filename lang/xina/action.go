@@ -11,7 +11,7 @@ import (
 var actionKeys = func() map[string][]string {
 	const (
 		data = "database table records on_duplicate "
-		rows = "database table records with order limit "
+		rows = "database table records with order limit all_rows "
 	)
 	keys := map[string][]string{}
 	for names, own := range map[string]string{

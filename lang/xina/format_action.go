@@ -137,4 +137,5 @@ func (f *formatter) rows(rows expr.Rows) {
 	}
 	f.order(rows.Order)
 	f.member("limit", rows.Limit)
+	f.flag("all_rows", rows.MayBeAll)
 }

@@ -48,6 +48,7 @@ func (p *parser) data(v value) expr.Expr {
 // rows reads which rows the action v changes.
 func (p *parser) rows(v value) expr.Rows {
 	rows := expr.Rows{With: each(p, v.Get("with"), p.cte), From: p.target(v), Order: each(p, v.Get("order"), p.order)}
+	rows.MayBeAll = p.flag(v.Get("all_rows"))
 	if limit := v.Get("limit"); !limit.IsNil() {
 		rows.Limit = p.expr(limit)
 	}

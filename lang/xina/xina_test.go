@@ -135,7 +135,7 @@ func TestFaults(t *testing.T) {
 		{`{"from":{"type":"join","op":"left","s1":"a","s2":"b","on":1}}`, `$.from.on: unknown key "on" in this source; did you mean "op"?`},
 		{`{"action":"selct"}`, `$.action: unknown action "selct"; did you mean "select"?`},
 		{`{"action":"delete"}`, `$: "database" is missing`},
-		{`{"action":"delete","database":"t","where":false}`, `$.where: unknown key "where" in the action delete, which has action, database, table, records, with, order, limit`},
+		{`{"action":"delete","database":"t","where":false}`, `$.where: unknown key "where" in the action delete, which has action, database, table, records, with, order, limit, all_rows`},
 		{`{"action":"delete","database":"t","records":null}`, `$.records: records are specified by an id, an array, or an object with a "type"; not by null`},
 		{`{"action":"delete","database":"t","records":{"type":"all","where":false}}`, `$.records.where: unknown key "where" in this specifier, which has type`},
 		{`{"action":"update","database":"t","records":1,"set":{}}`, `$: an update needs "set", with at least one field`},
