@@ -56,6 +56,11 @@ func TestSQLOfAnAction(t *testing.T) {
 	wantOutput(t, "DELETE FROM `books` WHERE `books`.`id` IN (?)\n-- arguments: [1]\n", "", append(base, `{"action":"delete","database":"books","records":1}`)...)
 	wantOutput(t, "SELECT `farm_hive`.`record_id` FROM `farm_hive` FOR UPDATE\n-- further statements may follow, in the same transaction\n", "",
 		append(base, `{"action":"trash","database":"farm.hive","records":{"type":"all"}}`)...)
+	wantOutput(t, "INSERT INTO `farm_hive_log` (`user_id`, `timestamp`, `desc`) VALUES (?, ?, ?)\n-- arguments: [null,0,null]\n-- further statements may follow, in the same transaction\n", "",
+		append(base, "--now=1970-01-01T00:00:00Z", `{"action":"insert","database":7,"records":[{"code":"a","calm":1,"placed":"2031"}]}`)...)
+	wantFault(t, statusRejected, `kg cannot hold "x"`, append(base,
+		`{"action":"update","database":7,"records":1,"assignments":[{"column":{"type":"column","database":7,"column":72},"value":"x"}]}`)...)
+	wantFault(t, statusRejected, `goes under "expressions"`, append(base, `{"action":"update","database":7,"records":1,"set":{"seen":{"$dt":0}}}`)...)
 	wantFault(t, statusRejected, "uploaded file", append(base, `{"action":"insert","database":"farm.hive","records":[{"photo":"id"}]}`)...)
 }
 

@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -60,6 +61,9 @@ func (c *checker) cell(to slot, e expr.Expr, record int) ir.Cell {
 
 func (c *checker) fit(to slot, pos expr.Pos, v *expr.Value, record int) ir.Cell {
 	fitted, err := to.rule(*v)
+	if err != nil && v.Type() == expr.JSON && strings.HasPrefix(v.String(), `{"$`) {
+		err = fmt.Errorf(`%w; an expression goes under "expressions"`, err)
+	}
 	if err != nil {
 		c.refuse(pos, to.Column, record, "%s cannot hold %s: %v", to.Name, show(*v), err)
 	}
@@ -149,7 +153,11 @@ func (c *checker) writable(table *schema.Table, e *expr.Column) *schema.Column {
 	if c.err != nil {
 		return nil
 	}
-	switch column := table.Column(e.Name); {
+	column := table.Column(e.Name)
+	if i := slices.IndexFunc(table.Columns, func(c *schema.Column) bool { return e.ID != 0 && c.ID == e.ID }); i >= 0 {
+		column = table.Columns[i]
+	}
+	switch {
 	case column == nil && table.Database != nil && (strings.EqualFold(e.Name, "file") || table.Column(e.Name+":size") != nil):
 		c.failf(e.Pos, expr.ErrUnsupported, "%.80q needs an uploaded file, and exprsql takes none", e.Name)
 	case column == nil && table.Database != nil && strings.EqualFold(e.Name, "tags"):
