@@ -81,13 +81,6 @@ func (j job) exec(ctx context.Context, db DB, more iter.Seq2[*ir.Query, error]) 
 	if err != nil {
 		return nil, err
 	}
-	if more != nil {
-		for _, err := range more { // all of them, before any is sent
-			if err != nil {
-				return nil, err
-			}
-		}
-	}
 	result, err := write.Run(ctx, handle.Of(db, j.version()), q, more)
 	if err != nil {
 		return nil, err

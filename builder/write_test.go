@@ -214,16 +214,6 @@ func TestAColumnWithNoDestinationIsNamed(t *testing.T) {
 
 func second[T any](_ T, err error) error { return err }
 
-func TestNothingIsSentBeforeEveryRecordIsChecked(t *testing.T) {
-	db, _ := mock(t)
-	rows := slices.Repeat([]shop.OrdersRow{{Status: "new"}}, 3000)
-	rows[2999].Total = decimal.New(1, -3)
-	_, err := builder.Insert(o, rows...).Exec(t.Context(), db)
-	if want := "records[2999].total: total cannot hold 0.001: it has 17 digits before the point and 2 after it"; err == nil || err.Error() != want {
-		t.Errorf("got %v", err)
-	}
-}
-
 func TestBatchesFitASmallPacket(t *testing.T) {
 	db, m := mock(t)
 	m.ExpectBegin()

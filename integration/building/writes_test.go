@@ -208,6 +208,9 @@ func TestBulkInsertIsAllOrNothing(t *testing.T) {
 		ctx := t.Context()
 		wantServerError(t, errorOf(failing.Exec(ctx, db)), 1062)
 
+		long := builder.Insert(p, append(rows, shop.ProductsRow{SKU: "too long a name"})...)
+		wantFault(t, errorOf(long.Exec(ctx, db)), expr.ErrInvalid, `records[20000].sku: sku cannot hold "too long a name"`)
+
 		conn := fixture.Must(db.Conn(ctx))
 		defer conn.Close()
 		wantServerError(t, errorOf(failing.Exec(ctx, conn)), 1062)
@@ -217,6 +220,7 @@ func TestBulkInsertIsAllOrNothing(t *testing.T) {
 		fixture.Must(conn.ExecContext(ctx, "BEGIN"))
 		run(t, conn, builder.Insert(p, shop.ProductsRow{SKU: "jar"}))
 		wantServerError(t, errorOf(failing.Exec(ctx, conn)), 1062)
+		wantFault(t, errorOf(long.Exec(ctx, conn)), expr.ErrInvalid, "records[20000].sku")
 		wantSQL(t, conn, count, "4")
 		fixture.Must(builder.Insert(p, rows...).Exec(ctx, conn))
 		wantSQL(t, db, count, "3")

@@ -55,7 +55,8 @@ func (r *renderer) insert(insert *ir.Insert) {
 }
 
 func (r *renderer) records(insert *ir.Insert) {
-	r.args = append(make([]any, 0, len(insert.Records)*(len(insert.Columns)+len(insert.Fixed))), r.args...)
+	values := len(insert.Records) * (len(insert.Columns) + len(insert.Fixed))
+	r.buf, r.args = slices.Grow(r.buf, len("?, ")*values+len("()")*len(insert.Records)), slices.Grow(r.args, values)
 	for i, record := range insert.Records {
 		r.separate(i, "), (")
 		for j, cell := range record.Cells {
@@ -90,12 +91,10 @@ func (r *renderer) cell(cell ir.Cell, column *schema.Column) {
 	case cell.X != nil:
 		r.expr(cell.X)
 	case cell.Value.Type() != expr.Instant:
-		r.write("?")
-		r.args = append(r.args, DriverValue(*cell.Value))
+		r.buf, r.args = append(r.buf, '?'), append(r.args, DriverValue(*cell.Value))
 	case column.Type == expr.Timestamp:
 		r.expr(cell.Node(column))
 	default:
-		r.write("?")
-		r.args = append(r.args, dateTimeText(cell.Value.Time()))
+		r.buf, r.args = append(r.buf, '?'), append(r.args, dateTimeText(cell.Value.Time()))
 	}
 }
