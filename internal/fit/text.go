@@ -10,7 +10,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/exprsql/exprsql/expr"
-	"github.com/exprsql/exprsql/internal/jsontree"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -145,27 +144,5 @@ func binary(t sqlType) Rule {
 			return expr.BytesValue([]byte(v.String())), nil
 		}
 		return v, nil
-	}
-}
-
-// document is the rule of a JSON column. Text is a JSON string, unless the
-// column takes only arrays or only objects: then it is read as JSON.
-func document(xinaType string) Rule {
-	opening, kind := "", "JSON"
-	switch base, _, _ := strings.Cut(xinaType, "("); base {
-	case "jsonarray", "list", "set":
-		opening, kind = "[", "a JSON array"
-	case "jsonobject":
-		opening, kind = "{", "a JSON object"
-	}
-	return func(v expr.Value) (expr.Value, error) {
-		s, t := v.String(), v.Type()
-		if (t.IsText() || t == expr.Instant) && opening == "" {
-			s = string(jsontree.AppendString(nil, s))
-		}
-		if !utf8.ValidString(v.String()) || !json.Valid([]byte(s)) || !strings.HasPrefix(strings.TrimSpace(s), opening) {
-			return v, fmt.Errorf("it takes %s", kind)
-		}
-		return expr.TextValue(s), nil
 	}
 }
