@@ -20,6 +20,7 @@ import (
 	"github.com/exprsql/exprsql/integration/mysqltest"
 	"github.com/exprsql/exprsql/internal/fixture"
 	"github.com/exprsql/exprsql/internal/fixture/shop"
+	"github.com/exprsql/exprsql/schema"
 )
 
 type statement interface {
@@ -158,6 +159,23 @@ func TestUpdatesAndDeletes(t *testing.T) {
 		{"delete by a join", builder.Delete(o).LeftJoin(i, i.OrderID.EqExpr(o.ID)).Where(i.SKU.IsNull()), orders, "1,2,3"},
 		{"delete by a join, cut", builder.Delete(o).Join(c, c.ID.EqExpr(o.CustomerID)).Where(c.Name.Eq("Ada")).OrderBy(o.Total.Desc()).Limit(1), orders, "1,3,4,5"},
 		{"delete by a subquery on the table", builder.Delete(o).Where(o.Total.LtExpr(builder.Subquery(builder.Avg(o.Total), builder.Select().From(o)))), orders, "2,3"},
+	})
+}
+
+func TestAChangeReadsItsOwnTableThroughAView(t *testing.T) {
+	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
+		d.Exec(`CREATE TABLE t (id INT PRIMARY KEY, n INT); CREATE TABLE keyless (n INT); CREATE VIEW v AS SELECT id, n FROM t;
+			INSERT INTO t VALUES (1, 10), (2, 20), (3, 30); INSERT INTO keyless VALUES (30), (40)`)
+		db := d.Open("mysql", "")
+		catalog := fixture.Must(schema.Introspect(t.Context(), db))
+		table, keyless, view := columns.TableOf(catalog, "t"), columns.TableOf(catalog, "keyless"), columns.TableOf(catalog, "v")
+		n, most := columns.Of[int](table, "n"), builder.Subquery(builder.Max(columns.Of[int](view, "n")), builder.Select().From(view))
+
+		run(t, db, builder.Delete(keyless).Where(columns.Of[int](keyless, "n").EqExpr(most)))
+		wantSQL(t, db, "SELECT n FROM keyless", "40")
+		run(t, db, builder.Update(table).Set(n.SetExpr(builder.Add(n, most))).AllRows())
+		run(t, db, builder.Delete(table).Where(n.EqExpr(most)))
+		wantSQL(t, db, "SELECT n FROM t ORDER BY id", "40; 50")
 	})
 }
 

@@ -172,6 +172,12 @@ func (c *checker) rows(pos expr.Pos, rows expr.Rows, complete func(*ir.Change)) 
 	if c.err != nil {
 		return
 	}
-	change.Rereads = c.reads[change.Target.Table] > 1 ||
-		slices.ContainsFunc(change.Set, func(a ir.Assignment) bool { return c.reads[a.Source.Table] > 1 })
+	change.Rereads = c.rereads(change.Target.Table) ||
+		slices.ContainsFunc(change.Set, func(a ir.Assignment) bool { return c.rereads(a.Source.Table) })
+}
+
+// rereads reports whether the statement reads a table besides changing it. Any view
+// is taken to read it, unless the table lacks the key that the rewriting would need.
+func (c *checker) rereads(table *schema.Table) bool {
+	return c.reads[table] > 1 || c.nestedView && len(ir.KeysOf(table)) > 0
 }

@@ -90,21 +90,22 @@ func (c *checker) bare(b *expr.Bare) {
 // A checker keeps the first fault it meets. After one its methods return
 // harmless stand-ins at once, so that callers need not test for it.
 type checker struct {
-	env       Env
-	query     *ir.Query
-	scope     *scope
-	sources   []*ir.Source          // of the current select and those around it
-	ctes      []cte                 // that the current select can read
-	allCTEs   map[string]bool       // the names that CTEs cannot have on the server, in lower case
-	reads     map[*schema.Table]int // how many sources read each table; nil unless the statement writes
-	inserting *ir.Insert            // while the update of its duplicates is being checked
-	fromTrash bool                  // the statement takes records out of a trash
-	lastArg   int                   // the highest positional argument in use
-	depth     int
-	nodes     int
-	slab      []ir.Node
-	err       *expr.Error
-	missing   *expr.Table // the table that err says is not among the sources
+	env        Env
+	query      *ir.Query
+	scope      *scope
+	sources    []*ir.Source          // of the current select and those around it
+	ctes       []cte                 // that the current select can read
+	allCTEs    map[string]bool       // the names that CTEs cannot have on the server, in lower case
+	reads      map[*schema.Table]int // how many sources read each table; nil unless the statement writes
+	inserting  *ir.Insert            // while the update of its duplicates is being checked
+	fromTrash  bool                  // the statement takes records out of a trash
+	nestedView bool                  // a subquery of the write reads a view
+	lastArg    int                   // the highest positional argument in use
+	depth      int
+	nodes      int
+	slab       []ir.Node
+	err        *expr.Error
+	missing    *expr.Table // the table that err says is not among the sources
 }
 
 func (c *checker) fail(err *expr.Error) *ir.Node {

@@ -60,6 +60,7 @@ func (c *checker) table(e *expr.Table) *schema.Table {
 func (c *checker) readTable(e *expr.Table, table *schema.Table) *ir.Source {
 	if c.reads != nil {
 		c.reads[table]++
+		c.nestedView = c.nestedView || table.View && c.scope.parent != nil
 	}
 	return c.declare(&ir.Source{Pos: e.Pos, Alias: e.Alias, Table: table, Columns: table.Columns, Hints: c.hints(e, table)}, table.SQLName)
 }
