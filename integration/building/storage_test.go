@@ -79,6 +79,38 @@ func TestKeysThatTheServerPadsOrRounds(t *testing.T) {
 	})
 }
 
+func TestAnSQLNullHoldsWhatItsTypeDoes(t *testing.T) {
+	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
+		db := d.Open("mysql", "")
+		catalog := fixture.Must(schema.New(schema.Definition{System: []schema.SystemTable{{Name: "t", Parameters: []schema.Field{
+			{Name: "sizes", Type: "list(int1)", Nul: true}, {Name: "wait", Type: "duration(ms)", Nul: true}, {Name: "opens", Type: "sql:time", Nul: true},
+		}}}}))
+		fixture.Must(catalog.Apply(t.Context(), db))
+		type row struct {
+			Sizes       sql.Null[[]int]
+			Wait, Opens sql.Null[time.Duration]
+		}
+		table, hour := columns.TableOf(catalog, "t"), sql.Null[time.Duration]{V: time.Hour, Valid: true}
+		run(t, db, builder.Insert(table, row{sql.Null[[]int]{V: []int{1, 2}, Valid: true}, hour, hour}, row{}))
+		wantSQL(t, db, "SELECT wait, opens FROM t WHERE sizes IS NOT NULL", "3600000,01:00:00")
+		got, err := builder.All[row](t.Context(), db, builder.Select().From(table))
+		want(t, got, err, "[{{[1 2] true} {1h0m0s true} {1h0m0s true}} {{[] false} {0s false} {0s false}}]")
+
+		_, err = builder.Insert(table, row{Sizes: sql.Null[[]int]{V: []int{1, 200}, Valid: true}}).Exec(t.Context(), db)
+		wantFault(t, err, expr.ErrInvalid, "records[0].sizes", "item 1")
+	})
+}
+
+func TestTheZeroDateIsBeforeTheZeroTime(t *testing.T) {
+	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
+		d.Exec("CREATE TABLE t (at DATETIME); INSERT IGNORE INTO t VALUES ('0000-00-00'), ('2031-01-01')")
+		db := d.Open("mysql", "")
+		table := columns.TableOf(fixture.Must(schema.Introspect(t.Context(), db)), "t")
+		got, err := builder.All[time.Time](t.Context(), db, builder.Select().From(table).Where(columns.Of[time.Time](table, "at").Le(time.Time{})))
+		want(t, got, err, "[0001-01-01 00:00:00 +0000 UTC]")
+	})
+}
+
 func TestPagesOfLongTextThatDiffersOnlyInCase(t *testing.T) {
 	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
 		collation := map[mysqltest.Server]string{mysqltest.MySQL: "utf8mb4_0900_as_cs", mysqltest.MariaDB: "utf8mb4_uca1400_as_cs"}[d.Server]

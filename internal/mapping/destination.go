@@ -17,7 +17,7 @@ var errNull = errors.New("it is NULL, which takes a pointer or an sql.Null")
 // destination returns what has rows.Scan fill target from a column. That is a
 // pointer to target, wherever database/sql converts the value rightly by itself.
 func destination(target reflect.Value, column Column, server *sql.ColumnType) any {
-	t, checked := pointee(target.Type()), column.Type
+	t, checked := heldBy(pointee(target.Type())), column.Type
 	scans, isBytes := scans(t), (t.Kind() == reflect.Slice || t.Kind() == reflect.Array) && t.Elem().Kind() == reflect.Uint8
 	switch {
 	case target.Type() == timeType:

@@ -80,6 +80,19 @@ func pointee(t reflect.Type) reflect.Type {
 // scans reports whether t, or what it points to, is an [sql.Scanner].
 func scans(t reflect.Type) bool { return reflect.PointerTo(pointee(t)).Implements(scannerType) }
 
+// heldBy returns T if t is an [sql.Null] of T, or else t.
+func heldBy(t reflect.Type) reflect.Type {
+	if t.PkgPath() == "database/sql" && strings.HasPrefix(t.Name(), "Null[") {
+		return t.Field(0).Type
+	}
+	return t
+}
+
+// isText reports whether t is a string or a slice of bytes.
+func isText(t reflect.Type) bool {
+	return t.Kind() == reflect.String || t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8
+}
+
 // hasFields reports whether t is a struct of several values, and not one value.
 func hasFields(t reflect.Type) bool {
 	if t.Kind() != reflect.Struct || t == timeType {

@@ -109,10 +109,25 @@ var valuerType = reflect.TypeFor[driver.Valuer]()
 // valuer returns what converts a field of type t for column.
 func valuer(t reflect.Type, column *schema.Column) func(reflect.Value) (expr.Value, error) {
 	general := func(v reflect.Value) (expr.Value, error) { return expr.ValueOf(v.Addr().Interface()) }
-	values, inner := reflect.PointerTo(pointee(t)).Implements(valuerType), pointee(t)
-	isText := inner.Kind() == reflect.String || inner.Kind() == reflect.Slice && inner.Elem().Kind() == reflect.Uint8
+	values := reflect.PointerTo(t).Implements(valuerType)
 	switch zero := reflect.Zero(t); {
-	case column.Type == expr.JSON && (values || isText):
+	case t.Kind() == reflect.Pointer:
+		pointedTo := valuer(t.Elem(), column)
+		return func(v reflect.Value) (expr.Value, error) {
+			if v.IsNil() {
+				return expr.Value{}, nil
+			}
+			return pointedTo(v.Elem())
+		}
+	case heldBy(t) != t:
+		held := valuer(heldBy(t), column)
+		return func(v reflect.Value) (expr.Value, error) {
+			if valid := v.Field(1); !valid.Bool() {
+				return expr.Value{}, nil
+			}
+			return held(v.Field(0))
+		}
+	case column.Type == expr.JSON && (values || isText(t)):
 		return func(v reflect.Value) (expr.Value, error) {
 			text, err := general(v)
 			if text.Type() != expr.Null {
@@ -132,21 +147,13 @@ func valuer(t reflect.Type, column *schema.Column) func(reflect.Value) (expr.Val
 		return func(v reflect.Value) (expr.Value, error) {
 			return expr.IntValue(v.Int() / int64(units[column.XINAType])), nil
 		}
-	case t.Kind() == reflect.Pointer:
-		pointedTo := valuer(inner, column)
-		return func(v reflect.Value) (expr.Value, error) {
-			if v.IsNil() {
-				return expr.Value{}, nil
-			}
-			return pointedTo(v.Elem())
-		}
 	case values:
 		return general
 	case t.Kind() == reflect.String && t != reflect.TypeFor[json.Number]():
 		return func(v reflect.Value) (expr.Value, error) { return expr.TextValue(v.String()), nil }
 	case zero.CanInt():
 		return func(v reflect.Value) (expr.Value, error) { return expr.IntValue(v.Int()), nil }
-	case t.Kind() == reflect.Slice && isText && !column.Nullable:
+	case t.Kind() == reflect.Slice && isText(t) && !column.Nullable:
 		return func(v reflect.Value) (expr.Value, error) { return expr.BytesValue(v.Bytes()), nil }
 	}
 	return general
