@@ -1,7 +1,6 @@
 package driver
 
 import (
-	"context"
 	"database/sql/driver"
 	"errors"
 	"fmt"
@@ -36,21 +35,3 @@ func (c *conn) convertOne(arg *driver.NamedValue) (err error) {
 	arg.Value, err = driver.DefaultParameterConverter.ConvertValue(arg.Value)
 	return err
 }
-
-// prepareSQL returns the inner driver's statement. One that does not check its
-// own arguments is given a check, or it would get that of conn, which is none.
-func (c *conn) prepareSQL(ctx context.Context, query string) (driver.Stmt, error) {
-	c.prepared.notice(query)
-	stmt, err := prepareInner(ctx, c.inner, query)
-	if _, checks := stmt.(driver.NamedValueChecker); err != nil || checks {
-		return stmt, err
-	}
-	return checkedStmt{stmt, c}, nil
-}
-
-type checkedStmt struct {
-	innerStmt
-	conn *conn
-}
-
-func (s checkedStmt) CheckNamedValue(arg *driver.NamedValue) error { return s.conn.convertOne(arg) }

@@ -18,13 +18,15 @@ type innerConn interface {
 	driver.QueryerContext
 }
 
-// A conn wraps a connection. The inner driver's rows, results, transactions and
-// statements of SQL are returned as they are, with every interface they have.
+// A conn wraps a connection. The inner driver's results and transactions are
+// returned as they are, and its rows keep every interface they have.
 type conn struct {
 	inner     innerConn
 	connector *Connector
 	prepared  statementCache
-	spoiled   bool // a write may have left its transaction open
+	session   session
+	spoiled   bool // the session is being killed, or a write may have left its transaction open
+	closed    bool
 }
 
 var _ interface {
@@ -36,11 +38,11 @@ var _ interface {
 } = (*conn)(nil)
 
 func (c *conn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
-	return dispatch(ctx, c, query, args, c.query, c.inner.QueryContext)
+	return dispatch(ctx, c, query, args, c.query, c.querySQL)
 }
 
 func (c *conn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
-	return dispatch(ctx, c, query, args, c.exec, c.inner.ExecContext)
+	return dispatch(ctx, c, query, args, c.exec, c.execSQL)
 }
 
 // dispatch gives query to runTree if it parses as one, and to runSQL if it is SQL.
@@ -111,4 +113,10 @@ func (c *conn) IsValid() bool {
 }
 
 // Close closes the connection, and with it the statements prepared on it.
-func (c *conn) Close() error { return c.inner.Close() }
+func (c *conn) Close() error {
+	if c.closed {
+		return nil
+	}
+	c.closed = true
+	return c.inner.Close()
+}

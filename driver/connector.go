@@ -20,6 +20,7 @@ import (
 type Connector struct {
 	inner   driver.Connector // may be nil
 	options Options
+	killer  killer
 
 	catalog  atomic.Pointer[schema.Catalog]
 	version  atomic.Pointer[string] // the server's VERSION()
@@ -34,6 +35,7 @@ func NewConnector(inner driver.Connector, options Options) (*Connector, error) {
 		return nil, err
 	}
 	c := &Connector{inner: inner, options: options, learning: make(chan struct{}, 1)}
+	c.killer.inner, c.killer.slots = inner, make(chan struct{}, maxKills)
 	c.catalog.Store(options.Catalog)
 	if inner == nil {
 		c.version.Store(new(""))
@@ -57,7 +59,22 @@ func (c *Connector) Connect(ctx context.Context) (driver.Conn, error) {
 	if c.inner == nil {
 		return nil, errNoServer
 	}
-	opened, err := c.inner.Connect(ctx)
+	inner, err := connect(ctx, c.inner)
+	if err != nil {
+		return nil, err
+	}
+	opened := &conn{inner: inner, connector: c}
+	if !c.options.DisableKill {
+		opened.session = sessionOf(ctx, inner)
+	}
+	if ctx.Err() != nil { // the session may be unknown
+		return nil, errors.Join(ctx.Err(), opened.Close())
+	}
+	return opened, nil
+}
+
+func connect(ctx context.Context, connector driver.Connector) (innerConn, error) {
+	opened, err := connector.Connect(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -65,14 +82,17 @@ func (c *Connector) Connect(ctx context.Context) (driver.Conn, error) {
 	if !ok {
 		return nil, errors.Join(fmt.Errorf("the inner driver's %T does not take contexts", opened), opened.Close())
 	}
-	return &conn{inner: inner, connector: c}, nil
+	return inner, nil
 }
 
 // Driver implements [driver.Connector].
 func (c *Connector) Driver() driver.Driver { return sqlDriver{c} }
 
-// Close closes the inner connector, if it has that method. [sql.DB.Close] calls it.
+// Close waits until cancelled statements have been killed, and closes the inner
+// connector if that has such a method. [sql.DB.Close] calls it.
 func (c *Connector) Close() error {
+	c.killer.running.Lock()
+	defer c.killer.running.Unlock()
 	if closer, ok := c.inner.(io.Closer); ok {
 		return closer.Close()
 	}

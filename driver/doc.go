@@ -14,7 +14,8 @@
 // in it is an [*expr.Error], and nothing is written. Any other text is SQL, and
 // reaches the inner driver untouched; so do not pass on a client's text unread.
 //
-// The DSN is the inner driver's, with two more options. With catalog=FILE the
+// The DSN is the inner driver's, with three more options. With catalog=FILE the
 // catalog is read from a file, where otherwise the first query that names a
-// table has it read from the server. With lang=sql all text is SQL.
+// table has it read from the server. With lang=sql all text is SQL. With
+// kill=false a statement whose context ends is not stopped on the server.
 package driver

@@ -219,14 +219,14 @@ func TestAFailureToLearnTheServerIsNotKept(t *testing.T) {
 }
 
 func TestParseDSN(t *testing.T) {
-	config, options, err := driver.ParseDSN("u:p/w?lang=x@tcp(db:1)/shop?b=2&catalog=/etc/a%26b@v1/c+d.json&parseTime=true&a=1&lang=sql")
+	config, options, err := driver.ParseDSN("u:p/w?lang=x@tcp(db:1)/shop?b=2&catalog=/etc/a%26b@v1/c+d.json&parseTime=true&a=1&lang=sql&kill=false")
 	if err != nil {
 		t.Fatal(err)
 	}
 	if want := "u:p/w?lang=x@tcp(db:1)/shop?parseTime=true&b=2&a=1"; config.FormatDSN() != want {
 		t.Errorf("the inner driver gets %s, want %s", config.FormatDSN(), want)
 	}
-	if want := (driver.Options{CatalogFile: "/etc/a&b@v1/c+d.json", Language: driver.SQL}); options != want {
+	if want := (driver.Options{CatalogFile: "/etc/a&b@v1/c+d.json", Language: driver.SQL, DisableKill: true}); options != want {
 		t.Errorf("got %+v, want %+v", options, want)
 	}
 }
@@ -238,6 +238,7 @@ func TestBadDSN(t *testing.T) {
 		"u:secret@tcp(db:1)/?strict=true":          "strict",
 		"u:secret@tcp(db:1)/?parseTime=perhaps":    "perhaps",
 		"u:secret@tcp(db:1)/?lang=xena":            `did you mean "xina"`,
+		"u:secret@tcp(db:1)/?kill=perhaps":         "kill is true or false",
 		"u:secret@tcp(db:1)/?catalog=":             "catalog needs a value",
 		"u:secret@tcp(db:1)/?catalog=no/such.json": "no/such.json",
 	} {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"strconv"
 	"strings"
 
 	"github.com/go-sql-driver/mysql"
@@ -21,6 +22,12 @@ func ParseDSN(dsn string) (*mysql.Config, Options, error) {
 		switch {
 		case key == "strict": // the inner driver panics
 			return nil, Options{}, errors.New("invalid DSN: the option strict is gone; set sql_mode")
+		case key == "kill":
+			kill, err := strconv.ParseBool(value)
+			if err != nil {
+				return nil, Options{}, errors.New("invalid DSN: kill is true or false")
+			}
+			options.DisableKill = !kill
 		case key != "catalog" && key != "lang":
 			kept = append(kept, param)
 		case err != nil || value == "":

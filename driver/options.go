@@ -19,6 +19,9 @@ type Options struct {
 	CatalogFile string
 	// Language is the language of query text, unless a context sets another.
 	Language Language
+	// DisableKill leaves a statement running on the server when its context ends.
+	// Set it behind a proxy whose KILL does not take the ids of its CONNECTION_ID().
+	DisableKill bool
 }
 
 // A Language is a language of query text.

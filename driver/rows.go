@@ -57,13 +57,7 @@ type shapedRows struct {
 	echoed      bool          // its row has been read
 }
 
-var _ interface {
-	driver.RowsNextResultSet
-	driver.RowsColumnTypeDatabaseTypeName
-	driver.RowsColumnTypeNullable
-	driver.RowsColumnTypePrecisionScale
-	driver.RowsColumnTypeScanType
-} = (*shapedRows)(nil)
+var _ fullRows = (*shapedRows)(nil)
 
 func (r *shapedRows) Columns() []string {
 	if r.echoing {

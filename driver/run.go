@@ -46,10 +46,11 @@ func (c *conn) exec(ctx context.Context, tree expr.Statement, args []driver.Name
 }
 
 func (c *conn) sendQuery(ctx context.Context, s render.Statement) (driver.Rows, error) {
-	return send(ctx, c, s, c.inner.QueryContext, innerStmt.QueryContext)
+	return c.watch(ctx).until(send(ctx, c, s, c.inner.QueryContext, innerStmt.QueryContext))
 }
 
 func (c *conn) sendExec(ctx context.Context, s render.Statement) (driver.Result, error) {
+	defer c.watch(ctx).end()
 	return send(ctx, c, s, c.inner.ExecContext, innerStmt.ExecContext)
 }
 

@@ -1,0 +1,48 @@
+package driver
+
+import (
+	"context"
+	"database/sql/driver"
+)
+
+func (c *conn) querySQL(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
+	return c.watch(ctx).until(c.inner.QueryContext(ctx, query, args))
+}
+
+func (c *conn) execSQL(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
+	defer c.watch(ctx).end()
+	return c.inner.ExecContext(ctx, query, args)
+}
+
+func (c *conn) prepareSQL(ctx context.Context, query string) (driver.Stmt, error) {
+	defer c.watch(ctx).end() // preparing can wait for a lock
+	c.prepared.notice(query)
+	stmt, err := prepareInner(ctx, c.inner, query)
+	if err != nil {
+		return nil, err
+	}
+	return sqlStmt{stmt, c}, nil
+}
+
+// An sqlStmt is a prepared statement of plain SQL.
+type sqlStmt struct {
+	innerStmt
+	conn *conn
+}
+
+func (s sqlStmt) QueryContext(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
+	return s.conn.watch(ctx).until(s.innerStmt.QueryContext(ctx, args))
+}
+
+func (s sqlStmt) ExecContext(ctx context.Context, args []driver.NamedValue) (driver.Result, error) {
+	defer s.conn.watch(ctx).end()
+	return s.innerStmt.ExecContext(ctx, args)
+}
+
+// CheckNamedValue stands in for that of conn, which checks nothing.
+func (s sqlStmt) CheckNamedValue(arg *driver.NamedValue) error {
+	if checker, ok := s.innerStmt.(driver.NamedValueChecker); ok {
+		return checker.CheckNamedValue(arg)
+	}
+	return s.conn.convertOne(arg)
+}
