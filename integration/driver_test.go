@@ -217,6 +217,34 @@ func TestReload(t *testing.T) {
 	})
 }
 
+func TestATableAlteredUnderPreparedStatements(t *testing.T) {
+	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
+		const query = `{"from": "t", "where": {"$=": [{"$col": "t.id"}, {"$param": 1}]}}`
+		d.Exec("CREATE TABLE t (id INT PRIMARY KEY, n TINYINT); INSERT INTO t VALUES (1, 7)")
+		db, ctx := d.Open("exprsql", ""), t.Context()
+		db.SetMaxOpenConns(1)
+		stmt := fixture.Must(db.PrepareContext(ctx, query))
+		defer stmt.Close()
+		want := func(row string) {
+			t.Helper()
+			if got, err := text(stmt.QueryContext(ctx, 1)); err != nil || got != row {
+				t.Errorf("got %s, %v; want %s", got, err, row)
+			}
+		}
+		want("1,7")
+		d.Exec("ALTER TABLE t ADD extra INT DEFAULT 5 FIRST, MODIFY n BIGINT; UPDATE t SET n = 9007199254740993")
+		want("1,9007199254740993")
+
+		d.Exec("ALTER TABLE t DROP n")
+		_, err := text(stmt.QueryContext(ctx, 1))
+		if refusal, ok := errors.AsType[*mysql.MySQLError](err); !ok || refusal.Number != 1054 {
+			t.Errorf("a dropped column gave %v", err)
+		}
+		fixture.Must(0, connectorOf(t, db).Reload(ctx))
+		want("5,1")
+	})
+}
+
 func TestSelectAction(t *testing.T) {
 	onLibrary(t, func(t *testing.T, d *mysqltest.Database) {
 		for _, options := range modes {
