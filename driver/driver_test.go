@@ -258,3 +258,21 @@ func ExampleConnector_Compile() {
 	fmt.Println(compiled.SQL, compiled.Args, err)
 	// Output: SELECT SUM(`farm_hive`.`weight`) AS `sum` FROM `farm_hive` WHERE `farm_hive`.`seen` > ? [1924992000000] <nil>
 }
+
+// FuzzParseDSN finds that our options are taken out of any DSN.
+func FuzzParseDSN(f *testing.F) {
+	for _, dsn := range []string{"/", "u:p/w?@tcp(db:1)/shop?parseTime=true&a=1", "u@unix(/a?b)/?strict=1"} {
+		f.Add(dsn)
+	}
+	f.Fuzz(func(t *testing.T, dsn string) {
+		config, _, err := driver.ParseDSN(dsn)
+		if err != nil {
+			return
+		}
+		for _, ours := range []string{"catalog", "lang", "kill"} {
+			if _, sent := config.Params[ours]; sent {
+				t.Errorf("%q would send %s to the server", dsn, ours)
+			}
+		}
+	})
+}

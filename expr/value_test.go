@@ -93,3 +93,22 @@ func TestValueOf(t *testing.T) {
 		})
 	}
 }
+
+// FuzzParseNumber finds that a number keeps its digits, and its type once written.
+func FuzzParseNumber(f *testing.F) {
+	for _, s := range []string{"-0", "+007.50", ".5", "5.", "-9223372036854775809", "18446744073709551615", "1E-400", "0." + strings.Repeat("0", 40)} {
+		f.Add(s)
+	}
+	f.Fuzz(func(t *testing.T, s string) {
+		v, err := expr.ParseNumber(s)
+		if err != nil {
+			return
+		}
+		if back, err := expr.ParseNumber(v.String()); err != nil || back != v {
+			t.Errorf("%q is written as %s, which is %s, %v", s, v, back, err)
+		}
+		if v.Type() != expr.Float && !decimal.RequireFromString(v.String()).Equal(decimal.RequireFromString(s)) {
+			t.Errorf("%q became %s", s, v)
+		}
+	})
+}

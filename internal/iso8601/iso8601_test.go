@@ -2,6 +2,7 @@ package iso8601
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 	"time"
 )
@@ -54,4 +55,29 @@ func TestRefusals(t *testing.T) {
 	refuses(DateTime, "2031T06Z", "2031T06+01")
 	refuses(Date, "2031-05-09T")
 	refuses(Time, "", "T06", "6", "06Z")
+}
+
+// FuzzParse finds that whatever is read is read the same once it is written in full.
+func FuzzParse(f *testing.F) {
+	for _, s := range []string{"2031-W19-5T14:20,5-03:30", "2031-129", "14.25", "-838:59:58.000001", "0000-W01", "9999-12-31T23:59:59.999Z"} {
+		f.Add(s)
+	}
+	f.Fuzz(func(t *testing.T, s string) {
+		for layout, parse := range map[string]func(string) (time.Time, error){
+			"2006-01-02T15:04:05.000Z": Instant, "2006-01-02T15:04:05.000": DateTime, time.DateOnly: Date, "15:04:05.000": Time,
+		} {
+			at, err := parse(s)
+			if err != nil || strings.HasSuffix(layout, "Z") && (at.Year() < 0 || at.Year() > 9999) { // moved there by its offset
+				continue
+			}
+			if back, err := parse(at.Format(layout)); err != nil || !back.Equal(at) {
+				t.Errorf("%q is %v, which reads back as %v, %v", s, at, back, err)
+			}
+		}
+		if d, err := Span(s); err == nil {
+			if back, err := Span(FormatSpan(d)); err != nil || back != d {
+				t.Errorf("%q is %v, which reads back as %v, %v", s, d, back, err)
+			}
+		}
+	})
 }

@@ -97,3 +97,22 @@ func FuzzString(f *testing.F) {
 		}
 	})
 }
+
+// FuzzParse finds that any file is refused, or is written as strict JSON that parses back.
+func FuzzParse(f *testing.F) {
+	const document = `{"a": [1.50, -0, 1e3, true, null,], "é\n": {"": "\ud83d\ude42"},}`
+	for _, s := range []string{document, "\ufeff" + document, inUTF16(document, true), "\"\xe9\""} {
+		f.Add(s)
+	}
+	f.Fuzz(func(t *testing.T, data string) {
+		v, err := Parse(data)
+		if err != nil {
+			return
+		}
+		written := v.AppendJSON(nil)
+		back, err := Parse(string(written))
+		if err != nil || !json.Valid(written) || string(back.AppendJSON(nil)) != string(written) {
+			t.Errorf("%q is written as %s: %v", data, written, err)
+		}
+	})
+}
