@@ -98,8 +98,8 @@ func (r reference) spelledAsReferred() []expr.Expr {
 // of the related select.
 func (r route) link(parent job) (link, error) {
 	selected, catalog := parent.node.(*expr.Select), parent.env.Catalog
-	for _, j := range []job{parent, r.related.job()} {
-		if bad, ok := j.node.(*expr.Select).Where.(*expr.Bad); ok {
+	for _, s := range []*expr.Select{selected, r.related.Tree()} {
+		if bad, ok := s.Where.(*expr.Bad); ok {
 			return link{}, bad.Err
 		}
 	}

@@ -70,11 +70,12 @@ func relate[P, C any](route route, noField bool, nested []Relation[C], store fun
 	}
 	nested = slices.Clone(nested)
 	return Relation[P]{route, func(ctx context.Context, db DB, l link, parents []P, keyOf func(int) []expr.Value) error {
-		found, wanted := map[string][]C{}, []expr.Expr(nil)
+		found, wanted, spelled := map[string][]C{}, []expr.Expr(nil), make([]string, len(parents))
 		for i := range parents {
 			key := keyOf(i)
-			if _, seen := found[spellKey(key)]; !seen && !slices.Contains(key, expr.Value{}) {
-				found[spellKey(key)], wanted = nil, append(wanted, rowOfValues(key))
+			spelled[i] = spellKey(key)
+			if _, seen := found[spelled[i]]; !seen && !slices.Contains(key, expr.Value{}) {
+				found[spelled[i]], wanted = nil, append(wanted, rowOfValues(key))
 			}
 		}
 		// The query is sent even if nothing is wanted, so that a mistake in it always shows.
@@ -85,7 +86,7 @@ func relate[P, C any](route route, noField bool, nested []Relation[C], store fun
 			found[key] = append(found[key], row)
 		}
 		for i := 0; i < len(parents) && err == nil; i++ {
-			err = store(&parents[i], found[spellKey(keyOf(i))])
+			err = store(&parents[i], found[spelled[i]])
 		}
 		return err
 	}}

@@ -40,7 +40,11 @@ func (c *Connector) Compile(ctx context.Context, query string, args ...any) (Com
 	if stmt == nil {
 		return Compiled{SQL: query, Args: args}, nil
 	}
-	p, err := c.plan(ctx, stmt, check.Env{Args: plan.Arguments(args)})
+	checked, err := c.check(ctx, stmt, check.Env{Args: plan.Arguments(args)})
+	if err != nil {
+		return Compiled{}, err
+	}
+	p, err := c.render(checked)
 	if err != nil {
 		return Compiled{}, err
 	}
@@ -101,12 +105,8 @@ func (c *Connector) check(ctx context.Context, stmt expr.Statement, env check.En
 	return query, err
 }
 
-// plan checks stmt and renders it for the server.
-func (c *Connector) plan(ctx context.Context, stmt expr.Statement, env check.Env) (plan.Plan, error) {
-	query, err := c.check(ctx, stmt, env)
-	if err != nil {
-		return plan.Plan{}, err
-	}
+// render renders what check returned for the server.
+func (c *Connector) render(query *ir.Query) (plan.Plan, error) {
 	return plan.Render(query, *c.version.Load())
 }
 

@@ -6,7 +6,6 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/check"
-	"github.com/exprsql/exprsql/internal/plan"
 )
 
 // innerConn is what a wrapped connection must have.
@@ -75,7 +74,7 @@ func (c *conn) PrepareContext(ctx context.Context, query string) (driver.Stmt, e
 	}
 	checked, err := c.connector.check(ctx, tree, check.Env{Unbound: true})
 	if err == nil && checked.Select != nil {
-		_, err = plan.Render(checked, *c.connector.version.Load()) // for what the server lacks
+		_, err = c.connector.render(checked) // for what the server lacks
 	}
 	if err != nil {
 		return nil, err

@@ -19,7 +19,7 @@ func (c *conn) query(ctx context.Context, tree expr.Statement, args []driver.Nam
 	if query.Write != nil {
 		return counted(c.write(ctx, query))
 	}
-	p, err := plan.Render(query, *c.connector.version.Load())
+	p, err := c.connector.render(query)
 	if err != nil {
 		return nil, err
 	}
@@ -38,7 +38,7 @@ func (c *conn) exec(ctx context.Context, tree expr.Statement, args []driver.Name
 	if query.Write != nil {
 		return c.write(ctx, query)
 	}
-	p, err := plan.Render(query, *c.connector.version.Load())
+	p, err := c.connector.render(query)
 	if err != nil {
 		return nil, err
 	}
