@@ -11,6 +11,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/qualify"
+	"github.com/exprsql/exprsql/internal/sqltype"
 	"github.com/exprsql/exprsql/internal/suggest"
 	"github.com/exprsql/exprsql/schema"
 )
@@ -66,7 +67,7 @@ func holds(t reflect.Type, column *schema.Column) bool {
 	case t.Implements(reflect.TypeFor[driver.Valuer]()):
 		return true
 	case kind == reflect.Bool:
-		return typ == expr.Bool || strings.EqualFold(column.SQLType, "bit(1)") || strings.EqualFold(column.SQLType, "bit")
+		return typ == expr.Bool || sqltype.IsOneBit(column.SQLType)
 	case kind == reflect.String:
 		return typ.IsText() || typ == expr.Time
 	case t == reflect.TypeFor[time.Duration]() && column.XINAType != "":

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/exprsql/exprsql/internal/sqltype"
 )
 
 // A Difference is one way in which a server departs from a catalog.
@@ -105,7 +107,7 @@ func (d *drift) compareColumns(want, got *Column, inView bool) {
 	switch {
 	case !sameType(want, got, inView):
 		d.addf(want.Name, "is %s in the catalog, but %s on the server", want.SQLType, got.SQLType)
-	case hasMembers(want.SQLType) && !slices.Equal(want.Members, got.Members):
+	case sqltype.HasMembers(want.SQLType) && !slices.Equal(want.Members, got.Members):
 		d.addf(want.Name, "has the members %q in the catalog, but %q on the server", want.Members, got.Members)
 	}
 	d.compareTrait(want.Name, "may be NULL", want.Nullable, got.Nullable)

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/sqltype"
 )
 
 var (
@@ -52,10 +53,10 @@ func (in *introspection) fieldOf(r row) Field {
 	if srid, err := strconv.ParseInt(r["srs_id"], 10, 64); err == nil {
 		f.SRID = &srid
 	}
-	if hasMembers(sqlType) && f.Collation == "" {
+	if sqltype.HasMembers(sqlType) && f.Collation == "" {
 		f.Collation = "binary"
 	}
-	if hasMembers(sqlType) && strings.Contains(sqlType, "?") && holdsUnlistable(f.Collation) {
+	if sqltype.HasMembers(sqlType) && strings.Contains(sqlType, "?") && holdsUnlistable(f.Collation) {
 		f.Caveat = garbled
 	}
 	return f
@@ -99,7 +100,7 @@ type probe struct {
 // probeOf returns the probe for f's default, or one without SQL if f needs none.
 func probeOf(f *Field) probe {
 	sqlType := strings.TrimPrefix(f.Type, nativePrefix)
-	switch base := baseType(sqlType); {
+	switch base := sqltype.Base(sqlType); {
 	case f.Default == "" || f.Default == "''" || f.Default[0] == '(' || currentTimestamp.MatchString(f.Default):
 	case base == "binary" || base == "varbinary" || f.Collation == "binary": // cut at a zero byte, or garbled
 		return probe{sql: "HEX(CONCAT(%s))", literal: fromHex(quoteBytes)}

@@ -3,6 +3,8 @@ package schema
 import (
 	"regexp"
 	"strings"
+
+	"github.com/exprsql/exprsql/internal/sqltype"
 )
 
 // sameType reports whether a catalog's column has the type that a server lists,
@@ -15,7 +17,7 @@ func sameType(want, got *Column, inView bool) bool {
 	case inView && a+b == "jsonlongtext", inView && a+b == "longtextjson": // MariaDB's views have no JSON
 		return true
 	case strings.HasPrefix(a, "text("), strings.HasPrefix(a, "blob("): // the server picks a size
-		return strings.HasSuffix(b, baseType(a))
+		return strings.HasSuffix(b, sqltype.Base(a))
 	}
 	return a == b
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/sqltype"
 	"github.com/exprsql/exprsql/internal/suggest"
 )
 
@@ -137,7 +138,7 @@ func xinaStorage(name string) (storage, error) {
 // nativeType classifies a type as information_schema spells it.
 func nativeType(name string) (expr.Type, bool) {
 	name = strings.ToLower(name)
-	typ, ok := nativeTypes[baseType(name)]
+	typ, ok := nativeTypes[sqltype.Base(name)]
 	switch {
 	case !ok:
 		return expr.Unknown, false
@@ -149,33 +150,21 @@ func nativeType(name string) (expr.Type, bool) {
 	return typ, true
 }
 
-// baseType returns the name of a server's type, without its size and attributes.
-func baseType(sqlType string) string {
-	if i := strings.IndexAny(sqlType, "( "); i >= 0 {
-		sqlType = sqlType[:i]
-	}
-	return strings.ToLower(sqlType)
-}
-
-func hasMembers(sqlType string) bool {
-	return baseType(sqlType) == "enum" || baseType(sqlType) == "set"
-}
-
 // isUnbounded reports whether a type is TEXT or BLOB of some size, or JSON.
 func isUnbounded(sqlType string) bool {
-	base := baseType(sqlType)
+	base := sqltype.Base(sqlType)
 	return strings.HasSuffix(base, "text") || strings.HasSuffix(base, "blob") || base == "json"
 }
 
 func isSpatial(sqlType string) bool {
-	base := baseType(sqlType)
+	base := sqltype.Base(sqlType)
 	return nativeTypes[base] == expr.Bytes && !isUnbounded(base) && !strings.HasSuffix(base, "binary") && base != "vector"
 }
 
 // members returns the values that a column is held to, or nil.
 func members(sqlType string, f Field) []string {
 	var list []string
-	if hasMembers(sqlType) {
+	if sqltype.HasMembers(sqlType) {
 		for _, token := range tokens(sqlType) {
 			if member, ok := unquote(token); ok {
 				list = append(list, member)

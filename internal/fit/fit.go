@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/sqltype"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -81,10 +82,9 @@ type sqlType struct {
 
 func parseType(spelled string) sqlType {
 	spelled = strings.ToLower(spelled)
-	name, rest, _ := strings.Cut(spelled, "(")
-	name, _, _ = strings.Cut(name, " ")
+	_, rest, _ := strings.Cut(spelled, "(")
 	sizes, _, _ := strings.Cut(rest, ")")
-	t := sqlType{name: name, unsigned: strings.Contains(spelled, " unsigned")}
+	t := sqlType{name: sqltype.Base(spelled), unsigned: strings.Contains(spelled, " unsigned")}
 	for size := range strings.SplitSeq(sizes, ",") {
 		if n, err := strconv.Atoi(strings.TrimSpace(size)); err == nil {
 			t.sizes = append(t.sizes, n)

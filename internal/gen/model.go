@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/sqltype"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -77,7 +78,7 @@ func newTable(from *schema.Table, comments map[subject]string) *table {
 }
 
 func newEnum(c *schema.Column) *enum {
-	e, seen := &enum{Set: baseType(c) == "set"}, map[string]bool{}
+	e, seen := &enum{Set: sqltype.Base(c.SQLType) == "set"}, map[string]bool{}
 	for _, member := range c.Members {
 		if e.Set || !seen[member] { // a set's members stand for bits, so none can go
 			e.Constants, seen[member] = append(e.Constants, &constant{Value: member}), true

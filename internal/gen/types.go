@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/sqltype"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -29,17 +30,10 @@ var (
 	wideFloat = regexp.MustCompile(`(?i)^float\((2[5-9]|[3-5]\d)\)`)
 )
 
-// baseType returns the name of c's type on the server, without size or sign.
-func baseType(c *schema.Column) string {
-	base, _, _ := strings.Cut(strings.ToLower(c.SQLType), "(")
-	base, _, _ = strings.Cut(base, " ")
-	return base
-}
-
 // goType returns the type of c's values, if it declares none of its own.
 func goType(c *schema.Column) string {
-	switch typ, base := c.Type, baseType(c); {
-	case typ == expr.Bool, strings.EqualFold(c.SQLType, "bit(1)"), strings.EqualFold(c.SQLType, "bit"):
+	switch typ, base := c.Type, sqltype.Base(c.SQLType); {
+	case typ == expr.Bool, sqltype.IsOneBit(c.SQLType):
 		return "bool"
 	case typ == expr.Int:
 		return "int" + cmp.Or(integerBits[base], "64")
