@@ -111,6 +111,21 @@ func TestTheZeroDateIsBeforeTheZeroTime(t *testing.T) {
 	})
 }
 
+func TestPagesByATypeThatACatalogSpellsInCapitals(t *testing.T) {
+	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
+		db := d.Open("mysql", "")
+		catalog := fixture.Must(schema.New(schema.Definition{System: []schema.SystemTable{{Name: "t", Parameters: []schema.Field{
+			{Name: "id", Type: "int(4)", Key: true}, {Name: "size", Type: "sql:ENUM('small','medium','large')"}, {Name: "bits", Type: "sql:BIT(8)"},
+		}}}}))
+		fixture.Must(catalog.Apply(t.Context(), db))
+		d.Exec("INSERT INTO t VALUES (1, 'large', 100), (2, 'small', 9), (3, 'medium', 10)")
+		table := columns.TableOf(catalog, "t")
+		ids := builder.Select(columns.Of[int](table, "id")).From(table)
+		want(t, allPages[int](t, db, ids.OrderBy(columns.Of[string](table, "size").Asc()), 1), nil, "[2 3 1]")
+		want(t, allPages[int](t, db, ids.OrderBy(columns.Of[uint64](table, "bits").Asc()), 1), nil, "[2 3 1]")
+	})
+}
+
 func TestPagesOfLongTextThatDiffersOnlyInCase(t *testing.T) {
 	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
 		collation := map[mysqltest.Server]string{mysqltest.MySQL: "utf8mb4_0900_as_cs", mysqltest.MariaDB: "utf8mb4_uca1400_as_cs"}[d.Server]

@@ -2,10 +2,10 @@ package check
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/sqltype"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -108,12 +108,10 @@ func (g *grouping) bracketKey(n *ir.Node) *ir.Node {
 }
 
 // isNumbered reports whether a column's text also has a number, which MIN would lose.
-func isNumbered(c *schema.Column) bool {
-	return strings.HasPrefix(c.SQLType, "enum") || strings.HasPrefix(c.SQLType, "set")
-}
+func isNumbered(c *schema.Column) bool { return sqltype.HasMembers(c.SQLType) }
 
 func (g *grouping) single(n *ir.Node) *ir.Node {
 	return g.c.node(ir.Node{Kind: ir.Aggregate, Type: n.Type, Pos: n.Pos, Name: "MIN", Single: true, Level: g.level, Args: []*ir.Node{g.c.bitsAsNumber(n)}})
 }
 
-func isBits(c *schema.Column) bool { return strings.HasPrefix(c.SQLType, "bit") }
+func isBits(c *schema.Column) bool { return sqltype.Base(c.SQLType) == "bit" }

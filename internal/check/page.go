@@ -80,7 +80,7 @@ var (
 	// its letter case. Under a limit it drops those weights, unless the key has room
 	// for the longest text that the column could hold.
 	leveled   = regexp.MustCompile(`uca1400.*(_as_|_cs$)|_w2$`)
-	shortText = regexp.MustCompile(`^(var)?char\(\d{1,3}\)`)
+	shortText = regexp.MustCompile(`(?i)^(var)?char\(\d{1,3}\)`)
 )
 
 // breakTies adds keys to the order of s until it tells all its rows apart, and

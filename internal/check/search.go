@@ -46,7 +46,7 @@ func (c *checker) searchIn(e *expr.Search, x *ir.Node) *ir.Node {
 		if err != nil {
 			return c.failf(e.Pos, expr.ErrInvalid, "cannot search a value of type %s: %v", x.Type, err)
 		}
-		if x.Kind == ir.Column && x.Column.SQLType == "float" { // it holds the nearest value in 32 bits
+		if x.Kind == ir.Column && strings.EqualFold(x.Column.SQLType, "float") { // it holds the nearest value in 32 bits
 			if f, err := strconv.ParseFloat(v.String(), 32); err == nil {
 				v, _ = expr.ValueOf(f)
 			}

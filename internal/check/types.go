@@ -2,10 +2,10 @@ package check
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/sqltype"
 )
 
 // numeric returns the type that a value of type t has in arithmetic.
@@ -162,7 +162,7 @@ func (c *checker) fitted(v, column *ir.Node) *ir.Node {
 			v = c.literal(v.Pos, number)
 		}
 	}
-	if strings.HasPrefix(column.Column.SQLType, "year") {
+	if sqltype.Base(column.Column.SQLType) == "year" {
 		inline(v) // 24 means 2024
 	}
 	return v
