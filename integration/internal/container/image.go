@@ -1,4 +1,4 @@
-package mysqltest
+package container
 
 import (
 	"context"
@@ -14,15 +14,15 @@ import (
 //go:embed build-image.sh
 var buildScript string
 
-var officialImages = map[Server]string{MySQL: "mysql:9", MariaDB: "mariadb:10.11"}
+var officialImages = map[string]string{"mysql": "mysql:9", "mariadb": "mariadb:10.11"}
 
 // findImage returns an image of server that the engine has: the official one
 // or one built before, else the official one if it can be pulled, else one that
 // it builds from Debian's packages. EXPRSQL_TEST_PULL=false skips the pull.
-func findImage(ctx context.Context, server Server) (string, error) {
+func findImage(ctx context.Context, server string) (string, error) {
 	official, ok := officialImages[server]
 	if !ok {
-		return "", fmt.Errorf("no server %q: there are %s and %s", server, MySQL, MariaDB)
+		return "", fmt.Errorf("no server %q: there are mysql and mariadb", server)
 	}
 	docker := func(args ...string) bool { return exec.CommandContext(ctx, "docker", args...).Run() == nil }
 	if !docker("version") {
@@ -31,7 +31,7 @@ func findImage(ctx context.Context, server Server) (string, error) {
 	present := func(image string) bool { return docker("image", "inspect", image) }
 	pull := func(image string) bool { return os.Getenv("EXPRSQL_TEST_PULL") != "false" && docker("pull", image) }
 
-	built, reaper := "exprsql-test/"+string(server)+":debian", testcontainers.ReaperDefaultImage //nolint:staticcheck // its only exported name
+	built, reaper := "exprsql-test/"+server+":debian", testcontainers.ReaperDefaultImage //nolint:staticcheck // its only exported name
 	if present(official) || !present(built) && pull(official) {
 		if present(reaper) || pull(reaper) {
 			return official, nil
@@ -40,7 +40,7 @@ func findImage(ctx context.Context, server Server) (string, error) {
 	}
 	if !present(built) {
 		fmt.Fprintf(os.Stderr, "mysqltest: %s cannot be pulled; building %s from Debian's packages, which takes a few minutes\n", official, built)
-		build := exec.CommandContext(ctx, "bash", "-c", buildScript, "build-image.sh", string(server), built)
+		build := exec.CommandContext(ctx, "bash", "-c", buildScript, "build-image.sh", server, built)
 		if log, err := build.CombinedOutput(); err != nil {
 			return "", fmt.Errorf("building %s: %w\n%s", built, err, strings.TrimSpace(string(log[max(0, len(log)-2000):])))
 		}
