@@ -54,11 +54,7 @@ func (c *statementCache) prepare(ctx context.Context, conn innerConn, sql string
 	if c.recent == nil {
 		c.recent, _ = simplelru.NewLRU(maxStatements, c.evicted) // fails only for a size below 1
 	}
-	stmt, err := prepareInner(ctx, conn, sql)
-	if refusal, ok := errors.AsType[*mysql.MySQLError](err); ok && refusal.Number == errTooManyStatements && c.recent.Len() > 0 {
-		c.recent.Purge()
-		stmt, err = prepareInner(ctx, conn, sql)
-	}
+	stmt, err := c.prepareWithRoom(ctx, conn, sql)
 	if err != nil {
 		return nil, err
 	}
@@ -72,6 +68,18 @@ func (c *statementCache) prepare(ctx context.Context, conn innerConn, sql string
 		c.recent.RemoveOldest()
 	}
 	return stmt, nil
+}
+
+// prepareWithRoom prepares sql without keeping it. If the server has no room, it
+// gives back the statements that it does keep, and tries again.
+func (c *statementCache) prepareWithRoom(ctx context.Context, conn innerConn, sql string) (innerStmt, error) {
+	stmt, err := prepareInner(ctx, conn, sql)
+	refusal, ok := errors.AsType[*mysql.MySQLError](err)
+	if !ok || refusal.Number != errTooManyStatements || c.recent == nil || c.recent.Len() == 0 {
+		return stmt, err
+	}
+	c.recent.Purge()
+	return prepareInner(ctx, conn, sql)
 }
 
 func (c *statementCache) evicted(sql string, stmt innerStmt) {
