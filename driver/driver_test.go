@@ -6,8 +6,11 @@ import (
 	sqldriver "database/sql/driver"
 	"errors"
 	"fmt"
+	"net"
+	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/DATA-DOG/go-sqlmock"
 	"github.com/go-sql-driver/mysql"
@@ -259,9 +262,11 @@ func ExampleConnector_Compile() {
 	// Output: SELECT SUM(`farm_hive`.`weight`) AS `sum` FROM `farm_hive` WHERE `farm_hive`.`seen` > ? [1924992000000] <nil>
 }
 
-// FuzzParseDSN finds that our options are taken out of any DSN.
+// FuzzParseDSN finds that our options are taken out of any DSN, and that what is
+// left prints and parses back equal.
 func FuzzParseDSN(f *testing.F) {
-	for _, dsn := range []string{"/", "u:p/w?@tcp(db:1)/shop?parseTime=true&a=1", "u@unix(/a?b)/?strict=1"} {
+	for _, dsn := range []string{"/", "u:p/w?@tcp(db:1)/shop?parseTime=true&a=1", "u@unix(/a?b)/?strict=1",
+		"u:p@tcp(::1)/a%2Fb?tls=preferred&loc=Local&timeout=1s&charset=a,b&x=%26&kill=0&catalog=/c", ":p@/?timeout=-1s"} {
 		f.Add(dsn)
 	}
 	f.Fuzz(func(t *testing.T, dsn string) {
@@ -274,5 +279,32 @@ func FuzzParseDSN(f *testing.F) {
 				t.Errorf("%q would send %s to the server", dsn, ours)
 			}
 		}
+		printed := config.FormatDSN()
+		if inner, err := mysql.ParseDSN(printed); err != nil || !sameConfig(inner, config) {
+			if misprinted(config) {
+				return
+			}
+			t.Fatalf("%q prints as %q, which the inner driver reads as %+v, %v", dsn, printed, inner, err)
+		}
+		if back, options, err := driver.ParseDSN(printed); err != nil || options != (driver.Options{}) || !sameConfig(back, config) {
+			t.Errorf("%q prints as %q, which parses as %+v, %+v, %v", dsn, printed, back, options, err)
+		}
 	})
+}
+
+func sameConfig(a, b *mysql.Config) bool {
+	a, b = a.Clone(), b.Clone()
+	sameZone := a.Loc.String() == b.Loc.String()
+	a.Loc, b.Loc = nil, nil
+	return sameZone && reflect.DeepEqual(a, b)
+}
+
+// misprinted reports whether config has what FormatDSN is known to lose: a password
+// without a user, a negative duration, or a host to which each parse adds a port.
+func misprinted(config *mysql.Config) bool {
+	_, _, err := net.SplitHostPort(config.Addr)
+	truncate := time.Duration(reflect.ValueOf(*config).FieldByName("timeTruncate").Int())
+	return config.User == "" && config.Passwd != "" ||
+		min(config.Timeout, config.ReadTimeout, config.WriteTimeout, truncate) < 0 ||
+		config.Net == "tcp" && err != nil
 }
