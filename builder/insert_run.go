@@ -49,7 +49,7 @@ func (s InsertStatement) Exec(ctx context.Context, db DB) (sql.Result, error) {
 	var room mapping.Room
 	rest := func(yield func(*ir.Query, error) bool) {
 		for from := write.BatchSize; from < s.count; from += write.BatchSize {
-			if !yield(s.job(from, min(from+write.BatchSize, s.count), &room).check(ctx, db)) {
+			if _, q, err := s.job(from, min(from+write.BatchSize, s.count), &room).check(ctx, db); !yield(q, err) {
 				return
 			}
 		}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/check"
+	"github.com/exprsql/exprsql/internal/enforce"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/mapping"
 )
@@ -80,15 +81,22 @@ func (s SelectStatement) Count(ctx context.Context, db DB) (count int64, err err
 // caller must close them.
 func (s SelectStatement) Query(ctx context.Context, db DB) (*sql.Rows, error) {
 	j := s.job()
-	q, err := j.check(ctx, db)
+	ctx, q, err := j.check(ctx, db)
 	if err != nil {
 		return nil, err
 	}
-	return j.query(ctx, db, q)
+	held, run := enforce.Start(ctx, q)
+	rows, err := j.query(held, db, q)
+	if err != nil {
+		defer run.End()
+		return nil, run.Explain(err)
+	}
+	return run.Relay(ctx, rows)
 }
 
 // ToSql checks the statement against the catalog of its tables, and returns its
-// SQL and the values to bind. It makes the statement a squirrel.Sqlizer.
+// SQL and the values to bind. It makes the statement a squirrel.Sqlizer. Having no
+// context, it knows of no policy but those of guarded expressions.
 func (s SelectStatement) ToSql() (query string, args []any, err error) { //nolint:revive // squirrel's spelling
 	return s.job().toSQL()
 }
@@ -102,7 +110,7 @@ func (s SelectStatement) job() job {
 // that the job asks for, and then those of a page.
 func each[T any](ctx context.Context, db DB, j job, f func(row T, keys []expr.Value) bool) (*ir.Query, error) {
 	j.env.Reading.Values = true
-	q, err := j.check(ctx, db)
+	ctx, q, err := j.check(ctx, db)
 	if err != nil {
 		return nil, err
 	}
@@ -110,18 +118,23 @@ func each[T any](ctx context.Context, db DB, j job, f func(row T, keys []expr.Va
 	if err != nil {
 		return nil, err
 	}
+	ctx, run := enforce.Start(ctx, q)
+	defer run.End()
 	rows, err := j.query(ctx, db, q)
 	if err != nil {
-		return nil, err
+		return nil, run.Explain(err)
 	}
 	defer rows.Close()
 	for rows.Next() {
-		row, keys, err := reader.Read(rows)
-		if err != nil || !f(row, keys) {
+		if err := run.Row(); err != nil {
 			return q, err
 		}
+		row, keys, err := reader.Read(rows)
+		if err != nil || !f(row, keys) {
+			return q, run.Explain(err)
+		}
 	}
-	return q, rows.Err()
+	return q, run.Explain(rows.Err())
 }
 
 func columnsOf(outputs []ir.Output) []mapping.Column {

@@ -8,6 +8,7 @@ import (
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/caller"
 	"github.com/exprsql/exprsql/internal/check"
+	"github.com/exprsql/exprsql/internal/enforce"
 	"github.com/exprsql/exprsql/internal/handle"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/isnil"
@@ -53,15 +54,22 @@ func (j job) toSQL() (query string, args []any, err error) {
 	return p.SQL, p.Args, err
 }
 
-func (j job) check(ctx context.Context, db DB) (*ir.Query, error) {
+// check checks the job under the terms of ctx and of db. It returns the context to send it in.
+func (j job) check(ctx context.Context, db DB) (context.Context, *ir.Query, error) {
 	switch {
 	case j.err != nil:
-		return nil, j.err
+		return nil, nil, j.err
 	case isnil.Value(db):
-		return nil, expr.Errorf(expr.Pos{}, expr.ErrInvalid, "the database handle is nil")
+		return nil, nil, expr.Errorf(expr.Pos{}, expr.ErrInvalid, "the database handle is nil")
+	}
+	terms, err := handle.Terms(ctx, db)
+	if err != nil {
+		return nil, nil, err
 	}
 	j.env.Caller = caller.Of(ctx)
-	return check.Statement(j.node, j.env)
+	j.env.Terms = terms.And(j.env.Terms)
+	q, err := check.Statement(j.node, j.env)
+	return caller.Passing(ctx, j.env.Policies), q, err
 }
 
 // query sends the checked form of a job that reads.
@@ -77,13 +85,15 @@ func (j job) query(ctx context.Context, db DB, q *ir.Query) (*sql.Rows, error) {
 
 // exec runs a job that writes. Unless nil, more checks the further parts of an insert.
 func (j job) exec(ctx context.Context, db DB, more iter.Seq2[*ir.Query, error]) (sql.Result, error) {
-	q, err := j.check(ctx, db)
+	ctx, q, err := j.check(ctx, db)
 	if err != nil {
 		return nil, err
 	}
+	ctx, run := enforce.Start(ctx, q)
+	defer run.End()
 	result, err := write.Run(ctx, handle.Of(db, j.version()), q, more)
 	if err != nil {
-		return nil, err
+		return nil, run.Explain(err)
 	}
 	return result, nil
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/exprsql/exprsql/expr"
-	"github.com/exprsql/exprsql/internal/caller"
 	"github.com/exprsql/exprsql/internal/check"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/jsontree"
@@ -75,26 +74,27 @@ func (c *Connector) parse(ctx context.Context, query string) (expr.Statement, er
 		return nil, err
 	}
 	if cmp.Or(r.language, c.options.Language) != SQL && jsontree.Starts(query) {
-		return xina.Parse(query)
+		return xina.Parse(query, c.callerOf(ctx).Limits)
 	}
 	if r.from != "" || r.where != "" {
 		return nil, errNotBare
 	}
-	return nil, nil
+	return nil, c.allowSQL(ctx)
 }
 
 // check checks stmt with the catalog and what ctx says. The server's version is
 // known afterwards.
 func (c *Connector) check(ctx context.Context, stmt expr.Statement, env check.Env) (*ir.Query, error) {
 	r := requestOf(ctx)
-	stmt, err := r.applyRows(stmt)
+	env.Caller = c.callerOf(ctx)
+	stmt, err := r.applyRows(stmt, env.Limits)
 	if err != nil {
 		return nil, err
 	}
 	if err := c.learn(ctx, func() bool { return c.catalog.Load() == nil && namesTable(stmt) }); err != nil {
 		return nil, err
 	}
-	env.Catalog, env.Caller = c.catalog.Load(), caller.Of(ctx)
+	env.Catalog = c.catalog.Load()
 	query, err := check.Statement(stmt, env)
 	if bare, ok := stmt.(*expr.Bare); ok && err != nil && r.where != "" {
 		// A path does not tell which of the two texts it is in.
@@ -113,7 +113,7 @@ func (c *Connector) render(query *ir.Query) (plan.Plan, error) {
 func inCondition(err error) error { return fmt.Errorf("in the where condition: %w", err) }
 
 // applyRows returns stmt with the table and the condition of [WithRows].
-func (r request) applyRows(stmt expr.Statement) (_ expr.Statement, err error) {
+func (r request) applyRows(stmt expr.Statement, limits expr.Limits) (_ expr.Statement, err error) {
 	if r.from == "" && r.where == "" {
 		return stmt, nil
 	}
@@ -126,7 +126,7 @@ func (r request) applyRows(stmt expr.Statement) (_ expr.Statement, err error) {
 		bare.From = &expr.Table{Ref: expr.TableRef{Name: r.from}}
 	}
 	if r.where != "" {
-		if bare.Where, err = xina.ParseExpr(r.where); err != nil {
+		if bare.Where, err = xina.ParseExpr(r.where, limits); err != nil {
 			return nil, inCondition(err)
 		}
 	}

@@ -41,6 +41,9 @@ func (c *conn) QueryContext(ctx context.Context, query string, args []driver.Nam
 }
 
 func (c *conn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
+	if c.connector.answers(args) {
+		return driver.ResultNoRows, nil
+	}
 	return dispatch(ctx, c, query, args, c.exec, c.execSQL)
 }
 

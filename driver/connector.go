@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/caller"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -20,6 +21,7 @@ import (
 type Connector struct {
 	inner   driver.Connector // may be nil
 	options Options
+	terms   caller.Terms
 	killer  killer
 
 	catalog  atomic.Pointer[schema.Catalog]
@@ -28,13 +30,17 @@ type Connector struct {
 }
 
 // NewConnector wraps inner, which is usually from mysql.NewConnector. It reads
-// the catalog file, if there is one, but does not connect. With a nil inner the
+// the catalog and policy files, if there are any, but does not connect. With a nil inner the
 // result can [Connector.Compile] but not connect.
 func NewConnector(inner driver.Connector, options Options) (*Connector, error) {
 	if err := options.Language.validate(); err != nil {
 		return nil, err
 	}
-	c := &Connector{inner: inner, options: options, learning: make(chan struct{}, 1)}
+	terms, err := options.terms()
+	if err != nil {
+		return nil, err
+	}
+	c := &Connector{inner: inner, options: options, terms: terms, learning: make(chan struct{}, 1)}
 	c.killer.inner, c.killer.slots = inner, make(chan struct{}, maxKills)
 	c.catalog.Store(options.Catalog)
 	if inner == nil {

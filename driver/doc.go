@@ -12,10 +12,12 @@
 //
 // Text that is JSON is checked against a catalog and turned into SQL. A fault
 // in it is an [*expr.Error], and nothing is written. Any other text is SQL, and
-// reaches the inner driver untouched; so do not pass on a client's text unread.
+// reaches the inner driver untouched; so run a client's text only under a policy,
+// which refuses SQL.
 //
-// The DSN is the inner driver's, with three more options. With catalog=FILE the
+// The DSN is the inner driver's, with four more options. With catalog=FILE the
 // catalog is read from a file, where otherwise the first query that names a
-// table has it read from the server. With lang=sql all text is SQL. With
+// table has it read from the server. With policy=FILE every statement is held to
+// a policy. With lang=sql all text is SQL. With
 // kill=false a statement whose context ends is not stopped on the server.
 package driver

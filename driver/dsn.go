@@ -28,12 +28,16 @@ func ParseDSN(dsn string) (*mysql.Config, Options, error) {
 				return nil, Options{}, errors.New("invalid DSN: kill is true or false")
 			}
 			options.DisableKill = !kill
-		case key != "catalog" && key != "lang":
+		case key != "catalog" && key != "policy" && key != "lang":
 			kept = append(kept, param)
 		case err != nil || value == "":
 			return nil, Options{}, fmt.Errorf("invalid DSN: %s needs a value, with any %% written as %%25", key)
 		case key == "catalog":
 			options.CatalogFile = value
+		case key == "policy" && options.PolicyFile != "":
+			return nil, Options{}, errors.New("invalid DSN: policy is given twice")
+		case key == "policy":
+			options.PolicyFile = value
 		default:
 			options.Language = Language(value)
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/caller"
 	"github.com/exprsql/exprsql/internal/suggest"
+	"github.com/exprsql/exprsql/policy"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -17,6 +18,12 @@ type Options struct {
 	// Catalog or CatalogFile, but not both, replace the server's schema.
 	Catalog     *schema.Catalog
 	CatalogFile string
+	// Policy and the one in PolicyFile hold for every statement on the connector, beside
+	// any in its context. With either, plain SQL is refused.
+	Policy     *policy.Policy
+	PolicyFile string
+	// Limits hold for every query, beside those of a policy or a context.
+	Limits expr.Limits
 	// Language is the language of query text, unless a context sets another.
 	Language Language
 	// DisableKill leaves a statement running on the server when its context ends.

@@ -12,13 +12,18 @@ import (
 	"github.com/exprsql/exprsql/internal/plan"
 )
 
-// shaped returns the inner driver's rows, wrapped only if the query asks for
+// shapedIfNeeded returns the inner driver's rows, wrapped only if the query asks for
 // what the server cannot give: text, an echo, or a name that it would mangle.
-func shaped(rows driver.Rows, p plan.Plan) driver.Rows {
+func shapedIfNeeded(rows driver.Rows, p plan.Plan) driver.Rows {
 	q := p.Query
 	if !q.AsText && !q.Echo && !slices.ContainsFunc(q.Select.Outputs, func(o ir.Output) bool { return o.Name != o.SQLName }) {
 		return rows
 	}
+	return shape(rows, p)
+}
+
+func shape(rows driver.Rows, p plan.Plan) *shapedRows {
+	q := p.Query
 	r := &shapedRows{inner: rows, plan: p, echoPending: q.Echo}
 	if q.AsText {
 		for i, output := range q.Select.Outputs {
@@ -56,8 +61,6 @@ type shapedRows struct {
 	echoing     bool          // that result is the current one
 	echoed      bool          // its row has been read
 }
-
-var _ fullRows = (*shapedRows)(nil)
 
 func (r *shapedRows) Columns() []string {
 	if r.echoing {

@@ -7,6 +7,8 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/check"
+	"github.com/exprsql/exprsql/internal/enforce"
+	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/plan"
 	"github.com/exprsql/exprsql/internal/render"
 )
@@ -17,17 +19,22 @@ func (c *conn) query(ctx context.Context, tree expr.Statement, args []driver.Nam
 		return nil, err
 	}
 	if query.Write != nil {
-		return counted(c.write(ctx, query))
+		return counted(c.execChecked(ctx, query))
 	}
 	p, err := c.connector.render(query)
 	if err != nil {
 		return nil, err
 	}
+	ctx, run := enforce.Start(ctx, query)
 	rows, err := c.sendQuery(ctx, p.Statement)
 	if err != nil {
-		return nil, err
+		defer run.End()
+		return nil, run.Explain(err)
 	}
-	return shaped(rows, p), nil
+	if run != nil {
+		return run.Rows(shape(rows, p)), nil
+	}
+	return shapedIfNeeded(rows, p), nil
 }
 
 func (c *conn) exec(ctx context.Context, tree expr.Statement, args []driver.NamedValue) (driver.Result, error) {
@@ -35,6 +42,13 @@ func (c *conn) exec(ctx context.Context, tree expr.Statement, args []driver.Name
 	if err != nil {
 		return nil, err
 	}
+	return c.execChecked(ctx, query)
+}
+
+func (c *conn) execChecked(ctx context.Context, query *ir.Query) (_ driver.Result, err error) {
+	ctx, run := enforce.Start(ctx, query)
+	defer run.End()
+	defer func() { err = run.Explain(err) }()
 	if query.Write != nil {
 		return c.write(ctx, query)
 	}

@@ -31,10 +31,16 @@ type sqlStmt struct {
 }
 
 func (s sqlStmt) QueryContext(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
+	if err := s.conn.connector.allowSQL(ctx); err != nil {
+		return nil, err
+	}
 	return s.conn.watch(ctx).until(s.innerStmt.QueryContext(ctx, args))
 }
 
 func (s sqlStmt) ExecContext(ctx context.Context, args []driver.NamedValue) (driver.Result, error) {
+	if err := s.conn.connector.allowSQL(ctx); err != nil {
+		return nil, err
+	}
 	defer s.conn.watch(ctx).end()
 	return s.innerStmt.ExecContext(ctx, args)
 }

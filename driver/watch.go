@@ -4,6 +4,8 @@ import (
 	"context"
 	"database/sql/driver"
 	"sync"
+
+	"github.com/exprsql/exprsql/internal/enforce"
 )
 
 // A watch has a session killed if a context ends while a statement runs in it. The
@@ -39,24 +41,15 @@ func (w *watch) end() {
 
 // until returns rows that end w when they are closed.
 func (w *watch) until(rows driver.Rows, err error) (driver.Rows, error) {
-	if full, ok := rows.(fullRows); ok && err == nil && w != nil {
+	if full, ok := rows.(enforce.FullRows); ok && err == nil && w != nil {
 		return &watchedRows{full, w}, nil
 	}
 	w.end()
 	return rows, err
 }
 
-// fullRows are rows with every optional interface that go-sql-driver's have.
-type fullRows interface {
-	driver.RowsNextResultSet
-	driver.RowsColumnTypeDatabaseTypeName
-	driver.RowsColumnTypeNullable
-	driver.RowsColumnTypePrecisionScale
-	driver.RowsColumnTypeScanType
-}
-
 type watchedRows struct {
-	fullRows
+	enforce.FullRows
 	watch *watch
 }
 
@@ -65,5 +58,5 @@ func (r *watchedRows) Close() error {
 		r.watch.end()
 		r.watch = nil
 	}()
-	return r.fullRows.Close()
+	return r.FullRows.Close()
 }

@@ -13,6 +13,8 @@ func equal(a, b reflect.Value) bool {
 	switch a.Type() {
 	case reflect.TypeFor[Pos](), reflect.TypeFor[Catalog]():
 		return a.Type() == b.Type()
+	case reflect.TypeFor[Policy]():
+		return a.Type() == b.Type() && a.Equal(b)
 	case reflect.TypeFor[[]any](), reflect.TypeFor[error]():
 		return reflect.DeepEqual(a.Interface(), b.Interface())
 	}

@@ -21,16 +21,24 @@ var (
 	ErrLimit = errors.New("limit exceeded")
 	// ErrUnsupported means that exprsql or the server cannot answer the query exactly.
 	ErrUnsupported = errors.New("unsupported")
+	// ErrDenied means that a policy does not allow what the query does. A table or
+	// column that a policy hides is an [ErrUnknownName].
+	ErrDenied = errors.New("denied by the policy")
+	// ErrData means that the server could not compute or store a value of a query under
+	// a policy. The server's own error is wrapped too, and may tell what is hidden.
+	ErrData = errors.New("refused by the server")
 )
 
-// An Error locates a fault in a query or a file. A query that fails with an
-// Error has changed nothing on the server.
+// An Error locates a fault in a query or a file. The fault is that of whoever wrote
+// the query or gave its values, and is safe to show them: it names nothing that a
+// policy hides. A query that fails with an Error has changed nothing on the server,
+// unless a timeout came just as it committed.
 type Error struct {
 	Path         string // such as "$.where.$and[1].$col", or the clause of a built query; may be empty
 	Line, Column int    // in the text, counted from 1; 0 if there is no text
 	Message      string
 	Suggestion   string // the nearest valid name, or empty
-	Err          error  // one of the Err variables, or the error of a driver.Valuer
+	Err          error  // wraps one of the Err variables, and any error that was the cause
 }
 
 // Error returns the place, the cause and the suggestion on one line.

@@ -225,6 +225,15 @@ type (
 		Args []any // one for each placeholder, as database/sql takes them
 	}
 
+	// A Guarded is X, which comes from a client, held to a policy of its own besides
+	// those of its statement. Package policy makes one. No query language has a form for it.
+	Guarded struct {
+		Pos
+		isExpr
+		X      Expr
+		Policy Policy
+	}
+
 	// A Bad takes the place of an expression that could not be built. A
 	// statement that holds one fails with Err.
 	Bad struct {
@@ -233,6 +242,12 @@ type (
 		Err error
 	}
 )
+
+// A Policy is that of a [Guarded]. Only package policy has one.
+type Policy interface {
+	// Restricts does nothing. It marks the type.
+	Restricts()
+}
 
 // A MatchMode tells how a [Match] reads its text.
 type MatchMode uint8

@@ -77,3 +77,6 @@ func (e *Default) Tree() Expr { return e }
 
 // Tree implements [Term].
 func (e *Inserted) Tree() Expr { return e }
+
+// Tree implements [Term].
+func (e *Guarded) Tree() Expr { return e }

@@ -37,6 +37,8 @@ func Inspect(n Node, visit func(Node) bool) {
 	case *Match:
 		inspectAll(n.Columns, visit)
 		each(n.Text)
+	case *Guarded:
+		each(n.X)
 	case *Cast:
 		each(n.X)
 	case *Row:

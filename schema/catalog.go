@@ -58,6 +58,7 @@ type Column struct {
 	Collation string   // of a text, if known
 	Def       string   // the default value as text, or empty
 	Default   string   // the default value as SQL, or empty
+	OnUpdate  string   // the value that it takes when its row changes, as SQL; or empty
 
 	Attribute     bool // it belongs to a XINA database, and is not a field
 	Nullable      bool

@@ -94,7 +94,7 @@ func (c *Column) declaration(t *Table) (string, error) {
 	return phrase(quoteName(c.SQLName), c.SQLType, srid, collate,
 		only(c.Generated, "AS ("+c.def.As+") "+cmp.Or(only(c.def.Stored, "STORED"), "VIRTUAL")),
 		only(!c.Nullable, "NOT NULL"), only(c.Nullable && c.Type == expr.Timestamp && !c.Generated, "NULL"),
-		only(value != "", "DEFAULT "+value), only(c.def.OnUpdate != "", "ON UPDATE "+c.def.OnUpdate),
+		only(value != "", "DEFAULT "+value), only(c.OnUpdate != "", "ON UPDATE "+c.OnUpdate),
 		only(c.AutoIncrement, "AUTO_INCREMENT"), only(c.Invisible, "INVISIBLE"), comment(c.def.Desc, 1024)), nil
 }
 

@@ -151,7 +151,7 @@ func (d *drift) keysOf(t *Table) []string {
 
 // keyPhrase describes an index that makes its columns a key, and no other.
 func keyPhrase(index TableIndex) string {
-	isKey := index.Type == "primary" || index.Type == "unique" && !index.isFunctional()
+	isKey := index.Type == "primary" || index.Type == "unique" && !index.IsFunctional()
 	return only(isKey, phrase("the", index.Type, "key", lowerNames(index.Columns)))
 }
 

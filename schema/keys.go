@@ -74,13 +74,14 @@ func (b *builder) index(at string, t *Table, def Index) {
 		index.Name, t.PrimaryKey = primaryName, index.Columns
 		t.Indexes = slices.Insert(t.Indexes, 0, index)
 		return
-	case index.Type == "unique" && !index.isFunctional():
+	case index.Type == "unique" && !index.IsFunctional():
 		t.UniqueKeys = append(t.UniqueKeys, index.Columns)
 	}
 	t.Indexes = append(t.Indexes, index)
 }
 
-func (index TableIndex) isFunctional() bool { return len(index.Columns) < len(index.def.Parts) }
+// IsFunctional reports whether some part of the index is an expression.
+func (index TableIndex) IsFunctional() bool { return len(index.Columns) < len(index.def.Parts) }
 
 // nameIndexes names the indexes that have no name, as the server would.
 func (b *builder) nameIndexes(t *Table) {

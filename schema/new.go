@@ -115,7 +115,7 @@ func (b *builder) columns(at func(i int) string, t *Table, fields []Field) {
 		c := &Column{
 			Name: f.Name, Label: f.Label, ID: f.ID, SQLName: cmp.Or(f.Column, f.Name),
 			Nullable: f.Nul, AutoIncrement: f.AutoIncrement, Generated: f.Generated || f.As != "", Invisible: f.Invisible,
-			Collation: f.Collation, Def: f.Def, Default: f.Default, def: f, at: at(i),
+			Collation: f.Collation, Def: f.Def, Default: f.Default, OnUpdate: f.OnUpdate, def: f, at: at(i),
 		}
 		if strings.EqualFold(c.Default, "NULL") {
 			c.Default = ""

@@ -18,11 +18,13 @@ import (
 	"github.com/exprsql/exprsql/driver"
 	"github.com/exprsql/exprsql/internal/iso8601"
 	"github.com/exprsql/exprsql/internal/jsontree"
+	"github.com/exprsql/exprsql/policy"
 )
 
 // queryFlags are the flags that query and sql share.
 type queryFlags struct {
 	dsn, catalog, lang string
+	policy             string
 	from, where, now   string
 	args, named        []string
 	file, format       string
@@ -35,6 +37,7 @@ func (f *queryFlags) addTo(cmd *cobra.Command, formatUsage string) {
 	flags.SortFlags = false
 	flags.StringVar(&f.dsn, "dsn", "", "a `DSN`: user:password@tcp(host:port)/database (default $EXPRSQL_DSN)")
 	flags.StringVar(&f.catalog, "catalog", "", "check against the catalog in `FILE`, not the server's schema")
+	flags.StringVar(&f.policy, "policy", "", "hold the query to the policy in `FILE`")
 	flags.StringVar(&f.lang, "lang", "", "the language's `NAME`: xina (default; text that is not JSON is SQL) or sql")
 	flags.StringVar(&f.from, "from", "", "evaluate a bare expression on the rows of `TABLE`")
 	flags.StringVar(&f.where, "where", "", "evaluate it only on the rows for which `EXPR` holds")
@@ -86,6 +89,13 @@ func (f *queryFlags) context(cmd *cobra.Command) (context.Context, error) {
 		return nil, errors.New("--where is empty; leave it out to read every row")
 	}
 	ctx := driver.WithRows(cmd.Context(), f.from, f.where)
+	if cmd.Flags().Changed("policy") {
+		p, err := policy.Load(f.policy)
+		if err != nil {
+			return nil, err
+		}
+		ctx = policy.With(ctx, p)
+	}
 	if f.now == "" {
 		return ctx, nil
 	}

@@ -11,11 +11,13 @@ import (
 	"os/signal"
 	"strings"
 
+	"github.com/go-sql-driver/mysql"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/output"
+	"github.com/exprsql/exprsql/policy"
 )
 
 // The exit statuses.
@@ -73,7 +75,8 @@ func (f failure) Unwrap() error { return f.error }
 // fromServer marks err, from a call that may have reached the server, as a
 // failure unless it is a fault of the query's.
 func fromServer(err error) error {
-	if _, rejected := errors.AsType[*expr.Error](err); err == nil || rejected {
+	_, ran := errors.AsType[*mysql.MySQLError](err)
+	if _, rejected := errors.AsType[*expr.Error](err); err == nil || rejected && !ran || errors.Is(err, policy.ErrMisfit) {
 		return err
 	}
 	return failure{err}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/output"
 )
 
@@ -49,6 +50,9 @@ number of rows that it affected.`,
 			}
 			if flushed := p.w.Flush(); err == nil {
 				err = flushed
+			}
+			if errors.Is(err, expr.ErrLimit) { // the rows or the time that a policy allows
+				return failure{err}
 			}
 			return fromServer(err)
 		},

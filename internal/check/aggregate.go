@@ -47,6 +47,7 @@ func (c *checker) groupConcat(e *expr.GroupConcat) *ir.Node {
 	if len(e.Args) == 0 {
 		return c.failf(e.Pos, expr.ErrInvalid, "GROUP_CONCAT takes at least 1 argument")
 	}
+	c.allowFunction(e.Pos, "GROUP_CONCAT")
 	separator := c.text(e.Pos, e.Separator)
 	n := ir.Node{Type: expr.Text, Pos: e.Pos, Name: "GROUP_CONCAT", Distinct: e.Distinct, Value: separator.Value}
 	for _, arg := range e.Args {

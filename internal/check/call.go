@@ -19,7 +19,9 @@ func (c *checker) function(e *expr.Call) *function {
 	case f == nil && !strings.Contains(e.Name, " ") && strings.Contains(stateful, " "+e.Name+" "):
 		c.failf(e.Pos, expr.ErrUnsupported, "%s is not offered: it waits, locks, reads files or keeps state", e.Name)
 	case f == nil:
-		c.fail(suggest.Unknown(e.Pos, e.Name, maps.Keys(functions), "no function %.80q"))
+		allowed := slices.DeleteFunc(slices.Collect(maps.Keys(functions)), func(name string) bool { return !c.views.AllowFunction(name) })
+		c.fail(suggest.Unknown(e.Pos, e.Name, slices.Values(allowed), "no function %.80q"))
+	case !c.allowFunction(e.Pos, e.Name):
 	case n < f.least || n > f.most || f.step > 0 && (n-f.least)%f.step != 0:
 		c.failf(e.Pos, expr.ErrInvalid, "%s takes %s, not %d", e.Name, f.arity(), n)
 	default:

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/access"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/schema"
 )
@@ -42,13 +43,22 @@ func (c *checker) isRecords(pos expr.Pos, table *schema.Table) bool {
 
 // removal settles how rows are removed from table.
 func (c *checker) removal(pos expr.Pos, how expr.Removal, table *schema.Table) expr.Removal {
+	if how <= expr.Discard {
+		c.needGrant(pos, table, access.Delete)
+	}
 	switch {
 	case how == expr.Discard && table.Trash != nil:
 		return expr.Trash
 	case how == expr.Discard, how == expr.Delete:
 		return expr.Delete
-	case table.Trash == nil:
+	case table.Trash == nil, how >= expr.Restore && !c.views.ShowTable(table.Trash):
 		c.failf(pos, expr.ErrInvalid, `%s has no trash: that takes a database with the flag "trash"`, table.Name)
+	case how >= expr.Restore:
+		c.needGrant(pos, table.Trash, access.Delete)
+	}
+	if how == expr.Restore {
+		c.needGrant(pos, table, access.Insert)
+		c.verify(c.permitted(table))
 	}
 	return how
 }
@@ -104,6 +114,7 @@ func (c *checker) update(e *expr.Update) {
 		}
 		change.Set = c.assignments(change.Target, e.Set)
 		for _, a := range change.Set {
+			c.needGrant(e.Pos, a.Source.Table, access.Update)
 			if a.Source != change.Target && (a.Source.Table.Database != nil || change.Target.Table.Database != nil) {
 				c.failf(e.Pos, expr.ErrUnsupported, "an update that changes a XINA database must start with it, and change nothing else")
 			}
@@ -167,7 +178,12 @@ func (c *checker) rows(pos expr.Pos, rows expr.Rows, complete func(*ir.Change)) 
 			c.failf(pos, expr.ErrUnsupported, "the join can give a row of %s several partners, which the limit would count; test for them in a subquery", title(change.Target))
 		}
 		c.scope.clause = inSet
-		complete(change)
+		if complete(change); c.err == nil {
+			c.permitUpdate(pos, change)
+		}
+		for source := range s.From.Leaves() {
+			c.useAll(source) // package write reads more than the statement does
+		}
 	})
 	if c.err != nil {
 		return

@@ -7,20 +7,10 @@ import (
 	"database/sql/driver"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/access"
 	"github.com/exprsql/exprsql/internal/caller"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/schema"
-)
-
-// Limits on a query. They keep the cost of checking bounded, and stay under
-// what overruns a server's stack or passes its own limits.
-const (
-	maxDepth   = 128 // levels of nesting; brackets that links() opens do not count
-	maxSelects = 32  // selects within selects
-	maxHeight  = 400 // levels that the server recurses; MariaDB's stack holds about 550
-	maxNodes   = 1 << 20
-	maxTables  = 61   // in one join
-	maxColumns = 4096 // in a result, a grouping or an order
 )
 
 // Env is what a statement is checked against.
@@ -35,15 +25,22 @@ type Env struct {
 	Reading Reading // of a select
 }
 
-// Statement checks stmt. Its error is an [*expr.Error].
+// Statement checks stmt. Its error is an [*expr.Error], or an [access.ErrMisfit].
 func Statement(stmt expr.Statement, env Env) (*ir.Query, error) {
-	c := &checker{env: env, query: &ir.Query{}}
+	views, err := access.ViewsOf(env.Policies, env.Catalog)
+	if err != nil {
+		return nil, err
+	}
+	c := newChecker(env, views)
 	switch stmt := stmt.(type) {
 	case *expr.Select:
 		c.read(stmt)
 	case *expr.Report:
 		c.query.Select = c.selectStmt(stmt.Select, forResult)
 		c.query.AsText, c.query.Echo = stmt.AsText, stmt.Echo
+		if stmt.Echo && c.query.Policed {
+			c.failf(stmt.Pos, expr.ErrDenied, `"echo" is not allowed under a policy, which the SQL would show`)
+		}
 	case *expr.Bare:
 		c.bare(stmt)
 	case *expr.Insert:
@@ -58,10 +55,21 @@ func Statement(stmt expr.Statement, env Env) (*ir.Query, error) {
 		c.failf(expr.Pos{}, expr.ErrInvalid, "there is no statement")
 	}
 	c.checkLeftovers()
+	c.fence()
+	c.capRows()
 	if c.err != nil {
-		return nil, c.err
+		return nil, c.failure()
 	}
 	return c.query, nil
+}
+
+func newChecker(env Env, views access.Views) *checker {
+	c := &checker{env: env, policing: policing{views: views}, limits: env.Limits.OrDefault(), query: &ir.Query{}}
+	c.query.MaxSize = c.limits.SQL
+	for _, view := range views {
+		c.bindTo(view.Policy)
+	}
+	return c
 }
 
 // bare checks an expression as a query. Unless it has a source, that is the
@@ -82,7 +90,7 @@ func (c *checker) bare(b *expr.Bare) {
 	c.query.Select = c.selectStmt(s, forBare)
 	if s.From == nil && c.missing != nil {
 		s.From = c.missing
-		*c = checker{env: c.env, query: &ir.Query{}}
+		*c = *newChecker(c.env, c.views)
 		c.query.Select = c.selectStmt(s, forBare)
 	}
 }
@@ -102,10 +110,36 @@ type checker struct {
 	nestedView bool                  // a subquery of the write reads a view
 	lastArg    int                   // the highest positional argument in use
 	depth      int
+	brackets   int // that are open in the chain of one operator that is being checked
 	nodes      int
 	slab       []ir.Node
 	err        *expr.Error
+	misfit     error       // what is wrong with a policy, of which err is then a mere sign
 	missing    *expr.Table // the table that err says is not among the sources
+	limits     expr.Limits
+	policing
+}
+
+// policing is the part of a checker that policies need.
+type policing struct {
+	views    access.Views // that hold for what is being checked
+	guard    *guard       // may be nil
+	inFilter bool         // what is being checked is a row filter
+	pins     pins         // of the table that is inserted into
+
+	filtered   map[*ir.Source]*filtered // nil until a source has a filter
+	selects    []*ir.Select             // that may have such a source
+	matches    []*ir.Node
+	anyRisk    bool // some part of the statement can fail
+	earlyRisk  bool // the server may come to such a part before a filter
+	lateFilter bool // a filter has a subquery
+}
+
+func (c *checker) failure() error {
+	if c.misfit != nil {
+		return c.misfit
+	}
+	return c.err
 }
 
 func (c *checker) fail(err *expr.Error) *ir.Node {
@@ -128,6 +162,9 @@ func (c *checker) failf(pos expr.Pos, kind error, format string, args ...any) *i
 // node completes n's facts from its parts, and holds it to the limits.
 func (c *checker) node(n ir.Node) *ir.Node {
 	const syntaxSize = 16 // about what an operator or a placeholder takes
+	if c.err != nil {
+		return &ir.Node{}
+	}
 	for _, arg := range n.Args {
 		n.Add(arg.Facts)
 	}
@@ -139,25 +176,11 @@ func (c *checker) node(n ir.Node) *ir.Node {
 	if n.Kind == ir.Infix && n.Op != expr.And && n.Op != expr.Or {
 		n.Height += int32(len(n.Args) - 2)
 	}
-	if c.nodes++; c.nodes > maxNodes {
-		return c.failf(n.Pos, expr.ErrLimit, "the query has more than %d parts", maxNodes)
-	}
-	if n.Height > maxHeight {
-		return c.failf(n.Pos, expr.ErrLimit, "the server would have to nest more than %d operations", maxHeight)
-	}
-	c.checkSize(n.Pos, n.Size)
-	if c.err != nil {
-		return &ir.Node{}
-	}
+	n.Risky = n.Kind != ir.Aggregate && (n.Risky || !cannotFail(&n))
+	c.anyRisk = c.anyRisk || n.Risky
 	if len(c.slab) == cap(c.slab) {
 		c.slab = make([]ir.Node, 0, min(max(c.nodes/2, 6), 256))
 	}
 	c.slab = append(c.slab, n)
-	return &c.slab[len(c.slab)-1]
-}
-
-func (c *checker) checkSize(pos expr.Pos, size int) {
-	if size > ir.MaxSize {
-		c.failf(pos, expr.ErrLimit, "the SQL would be larger than %d MiB", ir.MaxSize>>20)
-	}
+	return c.withinLimits(&c.slab[len(c.slab)-1])
 }

@@ -29,6 +29,8 @@ func (c *checker) with(list []*expr.CTE) {
 	for _, e := range list {
 		switch {
 		case c.err != nil:
+		case c.inFilter:
+			c.failf(expr.Pos{}, expr.ErrUnsupported, "a row filter cannot have a CTE; make a view of it")
 		case e == nil || e.Name == "":
 			c.failf(expr.Pos{}, expr.ErrInvalid, "a CTE needs a name")
 		case slices.ContainsFunc(c.ctes[first:], func(other cte) bool { return strings.EqualFold(other.name, e.Name) }):
@@ -134,9 +136,10 @@ func (c *checker) widened(def *ir.CTE, step *ir.Select, columns []*schema.Column
 }
 
 func (c *checker) lookUpCTE(ref expr.TableRef) *cte {
-	for i := len(c.ctes) - 1; i >= 0; i-- {
-		if strings.EqualFold(c.ctes[i].name, ref.Name) {
-			return &c.ctes[i]
+	ctes := c.ownCTEs()
+	for i := len(ctes) - 1; i >= 0; i-- {
+		if strings.EqualFold(ctes[i].name, ref.Name) {
+			return &ctes[i]
 		}
 	}
 	return nil

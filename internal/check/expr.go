@@ -17,17 +17,14 @@ func (c *checker) expr(e expr.Expr) *ir.Node {
 		return &ir.Node{}
 	case e == nil:
 		return c.failf(expr.Pos{}, expr.ErrInvalid, "an expression is missing")
-	case c.depth > maxDepth:
+	case c.depth > c.limits.Depth:
 		return c.tooDeep(e.Position())
 	}
-	c.depth++
+	brackets := c.brackets
+	c.depth, c.brackets = c.depth+1, 0
 	n := c.dispatch(e)
-	c.depth--
+	c.depth, c.brackets = c.depth-1, brackets
 	return n
-}
-
-func (c *checker) tooDeep(pos expr.Pos) *ir.Node {
-	return c.failf(pos, expr.ErrLimit, "the query nests more than %d levels deep", maxDepth)
 }
 
 func (c *checker) dispatch(e expr.Expr) *ir.Node {
@@ -59,6 +56,7 @@ func (c *checker) dispatch(e expr.Expr) *ir.Node {
 	case *expr.Call:
 		return c.call(e)
 	case *expr.CountRows:
+		c.allowFunction(e.Pos, "COUNT")
 		return c.aggregate(ir.Node{Type: expr.Int, Pos: e.Pos, Name: "COUNT"})
 	case *expr.GroupConcat:
 		return c.groupConcat(e)
@@ -85,7 +83,12 @@ func (c *checker) dispatch(e expr.Expr) *ir.Node {
 	case *expr.Subquery:
 		s := c.adjusted(e.Select, forValue, func(s *ir.Select) { replaceOutput(s, 0, c.bitsAsNumber(s.Outputs[0].X)) })
 		return c.node(ir.Node{Kind: ir.Scalar, Type: s.Outputs[0].X.Type, Pos: e.Pos, Select: s})
+	case *expr.Guarded:
+		return c.guarded(e)
 	case *expr.Raw:
+		if len(c.views) > 0 || c.inFilter {
+			return c.failf(e.Pos, expr.ErrDenied, "raw SQL is not allowed under a policy")
+		}
 		facts := ir.Facts{Opaque: true, Size: len(e.SQL)}
 		return c.node(ir.Node{Kind: ir.Raw, Type: expr.Unknown, Pos: e.Pos, Raw: e, Facts: facts})
 	case *expr.Bad:

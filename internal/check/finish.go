@@ -6,7 +6,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
-	"github.com/exprsql/exprsql/schema"
+	"github.com/exprsql/exprsql/internal/limit"
 )
 
 // finish makes s, whose clauses are checked, fit its use and the rules of grouping.
@@ -36,6 +36,7 @@ func (c *checker) finish(s *ir.Select, pos expr.Pos, use use) {
 		// Without groups it filters rows, and only WHERE can see all their columns.
 		s.Where, s.Having = c.and(s.Where, s.Having), nil
 	}
+	c.noteRisks(s, use)
 }
 
 // sum completes the facts of s.
@@ -52,6 +53,7 @@ func (c *checker) sum(s *ir.Select, pos expr.Pos) {
 	for _, condition := range []*ir.Node{s.Where, s.Having} {
 		if condition != nil {
 			s.Add(condition.Facts)
+			s.Risky = s.Risky || mayFail(condition)
 		}
 	}
 	const selectHeight = 4 // a select takes the server as much stack as a few operators
@@ -59,24 +61,26 @@ func (c *checker) sum(s *ir.Select, pos expr.Pos) {
 	s.Reads, s.Aggregates = s.Reads&outer, s.Aggregates&outer
 	s.Windows, s.Windowed = s.Windowed, false
 	s.Height, s.Nested, s.Unanchored = s.Height+selectHeight, true, false
-	c.checkSize(pos, s.Size)
+	if s.Size > c.limits.SQL {
+		c.fail(limit.SQL(pos, c.limits.SQL))
+	}
 }
 
 // singleRow settles the order, limit and offset of a select that cannot have two
 // rows. MariaDB gets them wrong for distinct constants, and in a window.
 func (c *checker) singleRow(s *ir.Select, pos expr.Pos, use use) {
 	varies := func(o ir.Output) bool { return o.X.Reads.Has(c.scope.level) || o.X.Volatile || o.X.Opaque }
-	var limit *ir.Node
+	var most *ir.Node
 	switch {
 	case s.Distinct && !slices.ContainsFunc(s.Outputs, varies):
-		limit = c.one(pos)
+		most = c.one(pos)
 	case use != forTable || !s.Grouped || len(s.Group) > 0:
 		return
 	}
 	if s.Empty() || s.Offset != nil && s.Offset.Value.Int() > 0 {
-		limit = c.literal(pos, expr.IntValue(0))
+		most = c.literal(pos, expr.IntValue(0))
 	}
-	s.Distinct, s.Order, s.Limit, s.Offset = false, nil, limit, nil
+	s.Distinct, s.Order, s.Limit, s.Offset = false, nil, most, nil
 }
 
 // narrow drops what the use of s does not need.
@@ -128,7 +132,7 @@ func (c *checker) sortDistinct(s *ir.Select) {
 		switch i := indexOf(s.Outputs, n); {
 		case i >= 0 && n.Kind == ir.Column:
 			return n
-		case i >= 0 && isUnambiguous(s, i):
+		case i >= 0 && c.isUnambiguous(s, i):
 			return c.node(ir.Node{Kind: ir.OutputRef, Type: n.Type, Pos: n.Pos, Name: s.Outputs[i].SQLName})
 		case n.Kind == ir.Column || n.Kind == ir.Window || n.Kind == ir.Aggregate && n.Level == level:
 			return c.failf(n.Pos, expr.ErrInvalid, "a distinct select can sort only by its result columns")
@@ -143,18 +147,29 @@ func (c *checker) sortDistinct(s *ir.Select) {
 	}
 }
 
-// isUnambiguous reports whether the server can take the name of output i for nothing else.
-func isUnambiguous(s *ir.Select, i int) bool {
+// isUnambiguous reports whether the server can take the name of output i for nothing
+// else. If only a hidden column is in the way, the output takes another name.
+func (c *checker) isUnambiguous(s *ir.Select, i int) bool {
 	name := s.Outputs[i].SQLName
 	for j, output := range s.Outputs {
 		if j != i && strings.EqualFold(output.SQLName, name) {
 			return false
 		}
 	}
+	taken := map[string]bool{}
 	for source := range s.From.Leaves() {
-		if slices.ContainsFunc(source.Columns, func(c *schema.Column) bool { return strings.EqualFold(c.SQLName, name) }) {
-			return false
+		for _, column := range source.Columns {
+			if strings.EqualFold(column.SQLName, name) && c.sees(ir.Field{Source: source, Column: column}) {
+				return false
+			}
+			taken[strings.ToLower(column.SQLName)] = true
 		}
+	}
+	if taken[strings.ToLower(name)] {
+		for _, output := range s.Outputs {
+			taken[strings.ToLower(output.SQLName)] = true
+		}
+		s.Outputs[i].SQLName = unique(name, func(name string) bool { return taken[strings.ToLower(name)] })
 	}
 	return true
 }

@@ -2,6 +2,7 @@ package check
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/exprsql/exprsql/expr"
@@ -181,3 +182,25 @@ var functions = func() map[string]*function {
 	add(2, 2, boolean, "ST_CONTAINS ST_INTERSECTS ST_WITHIN")
 	return all
 }()
+
+// A Signature tells how a function is called.
+type Signature struct {
+	Name        string
+	Least, Most int  // arguments; Most is -1 for any number
+	Window      bool // it can only go over a window
+}
+
+// Signatures returns those of all the functions that a policy can name, sorted by name.
+// GROUP_CONCAT is among them, though it is a node of its own.
+func Signatures() []Signature {
+	list := []Signature{{Name: "GROUP_CONCAT", Least: 1, Most: -1}}
+	for name, f := range functions {
+		s := Signature{name, f.least, f.most, f.window}
+		if f.most == many {
+			s.Most = -1
+		}
+		list = append(list, s)
+	}
+	slices.SortFunc(list, func(a, b Signature) int { return strings.Compare(a.Name, b.Name) })
+	return list
+}

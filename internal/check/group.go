@@ -60,8 +60,8 @@ func (g *grouping) perGroup(n *ir.Node) *ir.Node {
 	case g.s.Rollup && (n.Kind == ir.Column || g.isKey(n)):
 		return g.rolledUp(n)
 	case g.isKey(n):
-		// MySQL can lose sight of a derived table's column in HAVING, even of a key.
-		if n.Kind != ir.Column || n.Source.Table == nil && g.c.scope.clause == inHaving && !isNumbered(n.Column) {
+		// MySQL can lose sight of a derived table's column in HAVING, even of a key, and a fence is one.
+		if n.Kind != ir.Column || (n.Source.Table == nil || n.Source.Filter != nil) && g.c.scope.clause == inHaving && !isNumbered(n.Column) {
 			return g.single(n)
 		}
 		return n

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/access"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/schema"
 )
@@ -18,6 +19,9 @@ func (c *checker) insert(e *expr.Insert) {
 	c.scope = &scope{clause: inSet}
 	insert := &ir.Insert{Target: c.declare(&ir.Source{Alias: e.Table.Alias, Table: w.Table, Columns: w.Table.Columns}, "")}
 	insert.Target.Name, w.Insert = w.Table.SQLName, insert
+	c.needGrant(e.Pos, w.Table, access.Insert)
+	c.applyFilters(insert.Target)
+	c.pins = c.pinsOf(insert.Target)
 	c.duplicates(e, w)
 	if e.Select != nil {
 		c.insertSelect(e, insert)
@@ -26,7 +30,13 @@ func (c *checker) insert(e *expr.Insert) {
 	}
 	c.scope.from, c.inserting = insert.Target, insert
 	insert.Set = c.assignments(insert.Target, e.Set)
+	c.permitInsert(e, w)
 	c.scope = nil
+	for _, column := range w.Table.Columns {
+		if !c.views.ShowColumn(w.Table, column) {
+			insert.Hidden, w.HidesID = append(insert.Hidden, column), w.HidesID || column.AutoIncrement
+		}
+	}
 }
 
 // duplicates checks what e does about rows that are there already.
@@ -49,8 +59,19 @@ func (c *checker) duplicates(e *expr.Insert, w *ir.Write) {
 	case e.OnDuplicate != expr.FailDuplicate && !w.AnyKey && (table.Log != nil || !ir.HasOneKey(table)):
 		c.failf(e.Pos, expr.ErrUnsupported, "%s has a log or a second unique key, so its duplicates can be updated only from records", table.Name)
 	}
-	if e.OnDuplicate == expr.TrashDuplicate {
+	switch e.OnDuplicate {
+	case expr.UpdateDuplicate, expr.OverwriteDuplicate:
+		c.needGrant(e.Pos, table, access.Update)
+	case expr.DeleteDuplicate:
+		c.removal(e.Pos, expr.Delete, table)
+	case expr.TrashDuplicate:
 		c.removal(e.Pos, expr.Trash, table)
+	}
+	given := func(column *schema.Column) bool {
+		return c.views.ShowColumn(table, column) || c.isPinned(column) || column.AutoIncrement
+	}
+	if e.OnDuplicate != expr.FailDuplicate && !w.AnyKey && slices.ContainsFunc(table.Key, func(k *schema.Column) bool { return !given(k) }) {
+		c.failf(e.Pos, expr.ErrDenied, "the policy hides the key of %s, which would find its duplicates", table.Name)
 	}
 	if e.Others != 0 {
 		w.Removal = c.removal(e.Pos, e.Others, table)
@@ -58,9 +79,9 @@ func (c *checker) duplicates(e *expr.Insert, w *ir.Write) {
 }
 
 // mustWrite reports whether an insert must name column even if it is not given:
-// the catalog knows its default, or it has none and so is missing.
-func mustWrite(column *schema.Column) bool {
-	return Writable(column) && (column.Def != "" || !hasDefault(column))
+// the catalog knows its default, it has none and so is missing, or a filter pins it.
+func (c *checker) mustWrite(column *schema.Column) bool {
+	return Writable(column) && (column.Def != "" || !hasDefault(column) || c.isPinned(column))
 }
 
 func (c *checker) insertSelect(e *expr.Insert, insert *ir.Insert) {
@@ -79,18 +100,19 @@ func (c *checker) insertSelect(e *expr.Insert, insert *ir.Insert) {
 				x = c.fit(c.slot(column), v.Pos, &v.Value, noRecord).Node(column)
 			}
 			insert.Columns = append(insert.Columns, column)
-			replaceOutput(s, i, x)
+			replaceOutput(s, i, c.asPinned(x, column))
 		}
 		insert.Given = len(insert.Columns)
 		for _, column := range table.Columns {
-			if !mustWrite(column) || slices.Contains(insert.Columns, column) {
+			if !c.mustWrite(column) || slices.Contains(insert.Columns, column) {
 				continue
 			}
-			if !hasDefault(column) {
+			cell := c.omitted(c.slot(column), e.Pos)
+			if cell.X == ir.TheDefault && !hasDefault(column) || !c.keeps(c.pins, e.Pos, column, cell, noRecord) {
 				c.failf(e.Select.Pos, expr.ErrInvalid, "the select has no column for %s, which must have a value", column.Name)
 			}
 			insert.Columns = append(insert.Columns, column)
-			s.Outputs = append(s.Outputs, ir.Output{X: c.defaultCell(c.slot(column), e.Pos).Node(column), Name: column.Name})
+			s.Outputs = append(s.Outputs, ir.Output{X: cell.Node(column), Name: column.Name})
 		}
 	})
 }

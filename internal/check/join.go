@@ -10,7 +10,7 @@ import (
 )
 
 func (c *checker) join(s *ir.Select, e *expr.Join) *ir.Source {
-	if c.depth > maxDepth {
+	if c.depth > c.limits.Depth {
 		c.tooDeep(e.Pos)
 		return nil
 	}
@@ -53,8 +53,8 @@ func (c *checker) join(s *ir.Select, e *expr.Join) *ir.Source {
 
 func (c *checker) natural(join *ir.Source) {
 	var names []string
-	right := everything(join.Right)
-	for _, f := range everything(join.Left) {
+	right := c.everything(join.Right)
+	for _, f := range c.everything(join.Left) {
 		if slices.ContainsFunc(right, func(other ir.Field) bool { return strings.EqualFold(other.Column.Name, f.Column.Name) }) {
 			names = append(names, f.Column.Name)
 		}
@@ -69,10 +69,10 @@ func (c *checker) natural(join *ir.Source) {
 // column on the server in each table.
 func (c *checker) using(join *ir.Source, names []string) {
 	side := func(source *ir.Source, left bool, name string) *ir.Node {
-		found := find(nil, source, name)
+		found := c.find(nil, source, name)
 		if len(found) == 0 {
 			which := map[bool]string{true: "left", false: "right"}[left]
-			return c.fail(suggest.Unknown(join.Pos, name, slices.Values(columnNames(nil, source)), "no column %.80q on the %s of the join", which))
+			return c.fail(suggest.Unknown(join.Pos, name, slices.Values(c.columnNames(nil, source)), "no column %.80q on the %s of the join", which))
 		}
 		return c.only(join.Pos, name, found)
 	}

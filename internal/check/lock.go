@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/access"
 	"github.com/exprsql/exprsql/internal/ir"
 )
 
@@ -23,6 +24,11 @@ func (c *checker) lock(s *ir.Select, e *expr.Select) *ir.Lock {
 		}
 		if !slices.Contains(lock.Of, source) {
 			lock.Of = append(lock.Of, source)
+		}
+	}
+	for _, source := range sources {
+		if source.Table != nil && (lock.Of == nil || slices.Contains(lock.Of, source)) && !c.views.Grant(source.Table, access.Update) {
+			c.failf(e.Pos, expr.ErrDenied, `a lock needs "update" on %s, which the policy does not grant`, source.Table.Name)
 		}
 	}
 	if !slices.ContainsFunc(sources, func(source *ir.Source) bool { return source.Table != nil }) {

@@ -59,7 +59,7 @@ func (c *checker) allColumns(s *ir.Select, e *expr.AllColumns) {
 		c.failf(e.Pos, expr.ErrInvalid, "there is no source to take all the columns of")
 		return
 	}
-	for _, f := range everything(source) {
+	for _, f := range c.everything(source) {
 		c.addOutput(s, result{name: f.Column.Name, x: c.field(e.Pos, f)})
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/cursor"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/schema"
 )
 
 // page makes s a select of the rows after a cursor. It completes the order so
@@ -103,9 +104,10 @@ func (c *checker) breakTies(s *ir.Select, pos expr.Pos) (loose bool) {
 		}
 	default:
 		for source := range s.From.Leaves() {
-			keys, key := keysOf(source), source.Columns
+			keys := slices.DeleteFunc(keysOf(source), func(key []*schema.Column) bool { return len(key) > 0 && c.shownKey(source, key) == nil })
+			key := slices.Collect(c.columns(source))
 			if len(keys) > 0 {
-				key = keys[0]
+				key = c.shownKey(source, keys[0])
 			}
 			for _, column := range key {
 				x := c.field(pos, ir.Field{Source: source, Column: column})

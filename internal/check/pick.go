@@ -64,7 +64,7 @@ func (c *checker) keySlot(column *schema.Column) slot {
 }
 
 func (c *checker) withIDs(pos expr.Pos, target *ir.Source, ids []expr.Expr) *ir.Node {
-	key := target.Table.PrimaryKey
+	key := c.shownKey(target, target.Table.PrimaryKey)
 	if len(key) != 1 {
 		return c.failf(pos, expr.ErrInvalid, "the rows of %s have no id, which takes a primary key of one column", target.Table.Name)
 	}
@@ -81,16 +81,24 @@ func (c *checker) withIDs(pos expr.Pos, target *ir.Source, ids []expr.Expr) *ir.
 			}
 		}
 	}
-	return ir.Among(target, key, cells)
+	return withValues(target, key, cells)
+}
+
+func withValues(target *ir.Source, key []*schema.Column, values [][]ir.Cell) *ir.Node {
+	n := ir.Among(target, key, values)
+	for _, cells := range values {
+		n.Risky = n.Risky || slices.ContainsFunc(cells, func(cell ir.Cell) bool { return cell.X != nil })
+	}
+	return n
 }
 
 func (c *checker) withKeys(pos expr.Pos, target *ir.Source, records []expr.Record) *ir.Node {
-	table := target.Table
-	if len(table.Key) == 0 {
+	table, key := target.Table, c.shownKey(target, target.Table.Key)
+	if len(key) == 0 {
 		return c.failf(pos, expr.ErrInvalid, "%s has no key", table.Name)
 	}
-	slots, keys := make([]slot, len(table.Key)), make([][]ir.Cell, len(records))
-	for i, column := range table.Key {
+	slots, keys := make([]slot, len(key)), make([][]ir.Cell, len(records))
+	for i, column := range key {
 		slots[i] = c.keySlot(column)
 	}
 	for i, record := range records {
@@ -108,5 +116,5 @@ func (c *checker) withKeys(pos expr.Pos, target *ir.Source, records []expr.Recor
 			return c.failf(record.Pos, expr.ErrInvalid, "the key of %s has %d field(s), not %d", table.Name, len(slots), len(record.Fields))
 		}
 	}
-	return ir.Among(target, table.Key, keys)
+	return withValues(target, key, keys)
 }

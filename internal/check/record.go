@@ -59,7 +59,7 @@ func (c *checker) layOut(w *ir.Write, records []expr.Record) *layout {
 	}
 	for _, column := range w.Table.Columns {
 		overwritten := w.OnDuplicate == expr.OverwriteDuplicate && Writable(column)
-		if mustWrite(column) || overwritten || w.OnDuplicate != expr.FailDuplicate && !column.Generated && slices.Contains(w.Table.Key, column) {
+		if c.mustWrite(column) || overwritten || w.OnDuplicate != expr.FailDuplicate && !column.Generated && slices.Contains(w.Table.Key, column) {
 			c.addSlot(l, column)
 		}
 	}
@@ -72,7 +72,7 @@ func (c *checker) records(e *expr.Insert, w *ir.Write) {
 	omitted := make([]ir.Cell, len(l.slots))
 	for i, to := range l.slots {
 		w.Insert.Columns = append(w.Insert.Columns, to.Column)
-		omitted[i] = c.defaultCell(to, e.Pos)
+		omitted[i] = c.omitted(to, e.Pos)
 	}
 	if c.err != nil {
 		return
@@ -123,7 +123,9 @@ func (c *checker) complete(w *ir.Write, r *ir.Record, pos expr.Pos, index int) {
 		switch {
 		case isKey && cell.X != nil && (cell.X.Volatile || cell.X == ir.TheDefault && !column.AutoIncrement):
 			c.refuse(pos, column, index, "the key field %s needs a value that is given, and not random", column.Name)
-		case !r.Gives(i) && !hasDefault(column):
+		case isKey && cell.X != nil && cell.X != ir.TheDefault && w.Insert.Target.Filter != nil:
+			c.refuse(pos, column, index, "under the policy, the key field %s needs a value that is given, and not computed", column.Name)
+		case !r.Gives(i) && cell.X == ir.TheDefault && !hasDefault(column):
 			missing := fault(pos, column, index, "the record has no value for %s, which must have one", column.Name)
 			if r.Missing = missing; !keyed || w.OnDuplicate > expr.UpdateDuplicate {
 				c.fail(missing)

@@ -34,6 +34,7 @@ type scope struct {
 	from    *ir.Source // what columns may come from here; may be nil
 	results []result
 	clause  clause
+	where   expr.Expr  // as written; may be nil
 	root    *ir.Select // the outermost select, which holds the CTEs; nil outside any
 
 	inAggregate int // how many aggregates enclose what is being checked
@@ -64,6 +65,9 @@ func (s *scope) canAggregate() bool {
 func (s *scope) canWindow() bool { return s.clause == inColumns || s.clause == inOrder }
 
 func (c *checker) field(pos expr.Pos, f ir.Field) *ir.Node {
+	if f.Source.Filter != nil && !c.inFilter {
+		c.use(f)
+	}
 	facts := ir.Facts{Reads: ir.LevelSet(f.Source.Level), Size: len(f.Source.Name) + len(f.Column.SQLName)}
 	return c.node(ir.Node{Kind: ir.Column, Type: f.Column.Type, Pos: pos, Source: f.Source, Column: f.Column, Facts: facts})
 }
@@ -75,15 +79,16 @@ func (c *checker) column(e *expr.Column) *ir.Node {
 		return &ir.Node{}
 	}
 	if e.ID != 0 {
-		i := slices.IndexFunc(source.Columns, func(col *schema.Column) bool { return col.ID == e.ID })
-		if i < 0 {
-			return c.failf(e.Pos, expr.ErrUnknownName, "no field with id %d in %s", e.ID, title(source))
+		for column := range c.columns(source) {
+			if column.ID == e.ID {
+				return c.field(e.Pos, ir.Field{Source: source, Column: column})
+			}
 		}
-		return c.field(e.Pos, ir.Field{Source: source, Column: source.Columns[i]})
+		return c.failf(e.Pos, expr.ErrUnknownName, "no field with id %d in %s", e.ID, title(source))
 	}
-	found := find(make([]ir.Field, 0, 2), source, e.Name)
+	found := c.find(make([]ir.Field, 0, 2), source, e.Name)
 	if len(found) == 0 {
-		return c.fail(suggest.Unknown(e.Pos, e.Name, slices.Values(columnNames(nil, source)), "no column %.80q in %s", title(source)))
+		return c.fail(suggest.Unknown(e.Pos, e.Name, slices.Values(c.columnNames(nil, source)), "no column %.80q in %s", title(source)))
 	}
 	return c.only(e.Pos, e.Name, found)
 }
@@ -94,7 +99,7 @@ func (c *checker) column(e *expr.Column) *ir.Node {
 func (c *checker) qualifier(e *expr.Column) *ir.Source {
 	for s := c.scope; s != nil; s = s.parent {
 		for source := range s.from.Leaves() {
-			if source.Alias != "" && strings.EqualFold(source.Alias, e.Table.Name) ||
+			if source.Alias != "" && strings.EqualFold(source.Alias, e.Table.Name) && c.seesSource(source) ||
 				source.Alias == "" && source.Table != nil && (source.Table == c.lookUpTable(e.Table) || c.standsIn(source, e.Table)) {
 				return source
 			}
@@ -124,7 +129,9 @@ func (c *checker) noSource(e *expr.Column, table *schema.Table) {
 	var names []string
 	for s := c.scope; s != nil; s = s.parent {
 		for source := range s.from.Leaves() {
-			names = append(names, title(source))
+			if c.seesSource(source) {
+				names = append(names, title(source))
+			}
 		}
 	}
 	switch {
@@ -142,7 +149,7 @@ func (c *checker) noSource(e *expr.Column, table *schema.Table) {
 // alias resolves a bare name. It is whole if it is an entire key to group or sort by.
 func (c *checker) alias(e *expr.Alias, whole bool) *ir.Node {
 	for s := c.scope; s != nil; s = s.parent {
-		columns, x := find(nil, s.from, e.Name), c.result(s, e)
+		columns, x := c.find(nil, s.from, e.Name), c.result(s, e)
 		switch {
 		case x != nil && (len(columns) == 0 || s.prefersResult(x)):
 			return c.substitute(s, e, x, whole)
@@ -152,9 +159,11 @@ func (c *checker) alias(e *expr.Alias, whole bool) *ir.Node {
 	}
 	var names []string
 	for s := c.scope; s != nil; s = s.parent {
-		names = columnNames(names, s.from)
+		names = c.columnNames(names, s.from)
 		for _, r := range s.results {
-			names = append(names, r.name)
+			if c.seesResult(s, r) {
+				names = append(names, r.name)
+			}
 		}
 	}
 	return c.fail(suggest.Unknown(e.Pos, e.Name, slices.Values(names), "no column or alias %.80q"))
@@ -164,7 +173,7 @@ func (c *checker) alias(e *expr.Alias, whole bool) *ir.Node {
 func (c *checker) result(s *scope, e *expr.Alias) *ir.Node {
 	var x *ir.Node
 	for _, r := range s.results {
-		if !strings.EqualFold(r.name, e.Name) || !r.explicit && (s.clause == inColumns || s.clause == inWhere) {
+		if !strings.EqualFold(r.name, e.Name) || !r.explicit && (s.clause == inColumns || s.clause == inWhere) || !c.seesResult(s, r) {
 			continue
 		}
 		if x != nil && !ir.Equal(x, r.x) && s.clause != inWhere {
@@ -213,21 +222,21 @@ func (c *checker) only(pos expr.Pos, name string, found []ir.Field) *ir.Node {
 }
 
 // find appends the columns of source, which may be nil, that have the given name.
-func find(found []ir.Field, source *ir.Source, name string) []ir.Field {
+func (c *checker) find(found []ir.Field, source *ir.Source, name string) []ir.Field {
 	switch {
 	case source == nil:
 	case source.Left != nil:
-		found = find(find(found, source.Left, name), source.Right, name)
+		found = c.find(c.find(found, source.Left, name), source.Right, name)
 		for _, m := range source.Merged {
 			found = slices.DeleteFunc(found, func(f ir.Field) bool { return f == m.Right })
 		}
 	case source.Table != nil:
-		if column := source.Table.Column(name); column != nil {
+		if column := c.lookUpColumn(source.Table, name); column != nil {
 			found = append(found, ir.Field{Source: source, Column: column})
 		}
 	default:
 		for _, column := range source.Columns {
-			if strings.EqualFold(column.Name, name) {
+			if strings.EqualFold(column.Name, name) && c.sees(ir.Field{Source: source, Column: column}) {
 				found = append(found, ir.Field{Source: source, Column: column})
 			}
 		}
@@ -236,10 +245,10 @@ func find(found []ir.Field, source *ir.Source, name string) []ir.Field {
 }
 
 // everything returns the columns of source in the order of SELECT *.
-func everything(source *ir.Source) []ir.Field {
+func (c *checker) everything(source *ir.Source) []ir.Field {
 	var fields []ir.Field
 	if source.Left == nil {
-		for _, column := range source.Columns {
+		for column := range c.columns(source) {
 			if !column.Invisible {
 				fields = append(fields, ir.Field{Source: source, Column: column})
 			}
@@ -251,7 +260,7 @@ func everything(source *ir.Source) []ir.Field {
 		first, second = second, first
 	}
 	var rest []ir.Field
-	for _, f := range append(everything(first), everything(second)...) {
+	for _, f := range append(c.everything(first), c.everything(second)...) {
 		switch i := slices.IndexFunc(source.Merged, func(m ir.Merge) bool { return f == m.Left || f == m.Right }); {
 		case i < 0:
 			rest = append(rest, f)
@@ -260,15 +269,6 @@ func everything(source *ir.Source) []ir.Field {
 		}
 	}
 	return append(fields, rest...)
-}
-
-func columnNames(names []string, from *ir.Source) []string {
-	for source := range from.Leaves() {
-		for _, column := range source.Columns {
-			names = append(names, column.Name)
-		}
-	}
-	return names
 }
 
 // title names a source in a message.

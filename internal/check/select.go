@@ -32,8 +32,8 @@ func (c *checker) adjusted(e *expr.Select, use use, adjust func(*ir.Select)) *ir
 	}
 	if e == nil {
 		c.failf(expr.Pos{}, expr.ErrInvalid, "a select is missing")
-	} else if sc.level > maxSelects {
-		c.failf(e.Pos, expr.ErrLimit, "the query nests more than %d selects", maxSelects)
+	} else if most := min(c.limits.Selects, mostSelects); int(sc.level) > most {
+		c.failf(e.Pos, expr.ErrLimit, "the query nests more than %d selects", most)
 	}
 	c.scope = sc
 	if c.err == nil {
@@ -69,6 +69,7 @@ func (c *checker) clauses(s *ir.Select, e *expr.Select, use use) {
 	sc.clause = inColumns
 	c.outputs(s, e)
 	sc.clause = inWhere
+	sc.where = e.Where
 	s.Where = c.optional(e.Where)
 	sc.clause = inGroup
 	for key := range flat(e.Group...) {
@@ -92,7 +93,7 @@ func (c *checker) clauses(s *ir.Select, e *expr.Select, use use) {
 		}
 	}
 	if use == forBare && !s.Grouped && s.From != nil {
-		for _, column := range s.From.Table.PrimaryKey {
+		for _, column := range c.shownKey(s.From, s.From.Table.PrimaryKey) {
 			s.Order = append(s.Order, ir.Term{X: c.field(e.Pos, ir.Field{Source: s.From, Column: column})})
 		}
 	}

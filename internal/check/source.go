@@ -26,8 +26,7 @@ func (c *checker) source(s *ir.Select, from expr.Source) *ir.Source {
 		if table == nil {
 			return nil
 		}
-		s.Size += len(table.SQLName)
-		return c.readTable(from, table)
+		return c.readTable(s, from, table)
 	case *expr.Derived:
 		return c.derived(s, &ir.Source{Pos: from.Pos, Alias: from.Alias, Lateral: from.Lateral}, from.Select)
 	case *expr.Compound:
@@ -49,7 +48,7 @@ func (c *checker) table(e *expr.Table) *schema.Table {
 	table := c.lookUpTable(e.Ref)
 	if table == nil {
 		var names []string
-		for _, named := range c.ctes {
+		for _, named := range c.ownCTEs() {
 			names = append(names, named.name)
 		}
 		c.unknownTable(e.Pos, e.Ref, names)
@@ -57,12 +56,20 @@ func (c *checker) table(e *expr.Table) *schema.Table {
 	return table
 }
 
-func (c *checker) readTable(e *expr.Table, table *schema.Table) *ir.Source {
+func (c *checker) readTable(s *ir.Select, e *expr.Table, table *schema.Table) *ir.Source {
 	if c.reads != nil {
 		c.reads[table]++
 		c.nestedView = c.nestedView || table.View && c.scope.parent != nil
 	}
-	return c.declare(&ir.Source{Pos: e.Pos, Alias: e.Alias, Table: table, Columns: table.Columns, Hints: c.hints(e, table)}, table.SQLName)
+	source := c.declare(&ir.Source{Pos: e.Pos, Alias: e.Alias, Table: table, Columns: table.Columns, Hints: c.hints(e, table)}, table.SQLName)
+	if source == nil {
+		return nil
+	}
+	s.Size += len(table.SQLName)
+	if c.applyFilters(source); source.Filter != nil {
+		s.Add(ir.Facts{Size: source.Filter.Size, Height: source.Filter.Height})
+	}
+	return source
 }
 
 // hints checks the index hints of e.
@@ -71,10 +78,10 @@ func (c *checker) hints(e *expr.Table, table *schema.Table) []expr.IndexHint {
 	for _, hint := range e.Hints {
 		var known []string
 		for _, index := range table.Indexes {
-			known = append(known, index.Name)
-		}
-		if len(table.PrimaryKey) > 0 {
-			known = append(known, "PRIMARY")
+			// An index tells of its columns by its name, and by the order that it gives.
+			if len(c.views) == 0 || !index.IsFunctional() && c.seesAll(ir.SourceOf(table), index.Columns) {
+				known = append(known, index.Name)
+			}
 		}
 		clash := func(other expr.IndexHint) bool {
 			return other.Kind != hint.Kind && max(other.Kind, hint.Kind) == expr.ForceIndex
@@ -95,23 +102,13 @@ func (c *checker) hints(e *expr.Table, table *schema.Table) []expr.IndexHint {
 	return hints
 }
 
-func (c *checker) lookUpTable(ref expr.TableRef) *schema.Table {
-	if c.env.Catalog == nil {
-		return nil
-	}
-	return c.env.Catalog.Resolve(ref)
-}
-
 // unknownTable refuses ref, which may have been meant as one of the aliases.
 func (c *checker) unknownTable(pos expr.Pos, ref expr.TableRef, aliases []string) {
 	if ref.ID != 0 {
 		c.failf(pos, expr.ErrUnknownName, "there is no %s", ref)
 		return
 	}
-	if c.env.Catalog != nil {
-		aliases = slices.AppendSeq(aliases, c.env.Catalog.TableNames())
-	}
-	err := suggest.Unknown(pos, ref.Name, slices.Values(aliases), "no table %.80q")
+	err := suggest.Unknown(pos, ref.Name, slices.Values(c.tableNames(aliases)), "no table %.80q")
 	if database, part, ok := strings.Cut(ref.Name, "@"); ok && c.lookUpTable(expr.TableRef{Name: database}) != nil {
 		err.Message += ": " + database + " has no " + strconv.Quote(part[:min(len(part), 80)]) + " table"
 	}

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/access"
 	"github.com/exprsql/exprsql/internal/fit"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/schema"
@@ -62,7 +63,8 @@ func storedTags(v expr.Value) (expr.Value, error) {
 func (c *checker) tag(e *expr.Tag) {
 	c.change(e.Pos, e.Rows, func(change *ir.Change) {
 		table := change.Target.Table
-		column := table.Column("tags")
+		column := c.lookUpColumn(table, "tags")
+		c.needGrant(e.Pos, table, access.Update)
 		tags, err := cleanTags(e.Tags)
 		switch {
 		case column == nil || !isTags(column):

@@ -37,6 +37,7 @@ func (c *checker) over(e *expr.Over) *ir.Node {
 // windowCall checks the function of e, and tells whether a frame bears on it.
 func (c *checker) windowCall(over *expr.Over) (call *ir.Node, framed bool) {
 	if _, ok := over.X.(*expr.CountRows); ok {
+		c.allowFunction(over.X.Position(), "COUNT")
 		return c.node(ir.Node{Kind: ir.Call, Type: expr.Int, Name: "COUNT", Args: []*ir.Node{c.one(over.Pos)}}), true
 	}
 	e, ok := over.X.(*expr.Call)

@@ -43,6 +43,7 @@ const (
 	Exists                // Select has a row
 	Scalar                // the first column of Select, which has at most one row
 	InSelect              // Args[0] in Select
+	Require               // Args[1]; but the statement fails unless the condition Args[0] holds
 	Raw                   // a trusted fragment
 )
 
@@ -87,9 +88,6 @@ func LevelSet(level uint8) Levels { return 1 << level }
 // Has reports whether level is in the set.
 func (l Levels) Has(level uint8) bool { return l&LevelSet(level) != 0 }
 
-// MaxSize bounds the size of a query, in bytes of SQL and values.
-const MaxSize = 32 << 20
-
 // Facts sum up a subtree, so that no question about it needs a walk.
 type Facts struct {
 	Reads      Levels // the enclosing selects whose rows it depends on
@@ -101,6 +99,7 @@ type Facts struct {
 	Unanchored bool   // it holds an aggregate with no column to tie it to its select
 	Nested     bool   // it holds a select
 	Windowed   bool   // it holds a Window, other than in a select
+	Risky      bool   // some row can make it fail, other than within an aggregate
 }
 
 // Add includes the facts of a part.
@@ -114,6 +113,7 @@ func (f *Facts) Add(part Facts) {
 	f.Unanchored = f.Unanchored || part.Unanchored
 	f.Nested = f.Nested || part.Nested
 	f.Windowed = f.Windowed || part.Windowed
+	f.Risky = f.Risky || part.Risky
 }
 
 // Constant reports whether the subtree depends on nothing but its literals.

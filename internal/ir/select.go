@@ -3,6 +3,7 @@ package ir
 import (
 	"iter"
 	"slices"
+	"time"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/schema"
@@ -17,14 +18,21 @@ type Query struct {
 	AsText bool
 	Echo   bool
 	Needs
+
+	Policed bool // a policy bears on it, or on a part of it
+	MaxRows int  // more rows than this are an error; 0 for any number
 }
 
-// Needs lists the features of a statement for which a server has a bound that
-// cuts the result short.
+// Needs lists the features of a statement for which a server has a bound, and the
+// bounds that it is to be given.
 type Needs struct {
-	Concats  bool // it joins the values of a group
-	LongSort bool // it must sort exactly by text whose sort key can be very long
-	Recurses bool // it has a recursive CTE of distinct rows
+	Timeout time.Duration // 0 for none
+	MaxSize int           // in bytes, as [Facts] count them
+
+	Tallest  *Node // the one for which the server recurses deepest; may be nil
+	Concats  bool  // it joins the values of a group
+	LongSort bool  // it must sort exactly by text whose sort key can be very long
+	Recurses bool  // it has a recursive CTE of distinct rows
 }
 
 // A Page tells how to continue after a row. The last Keys outputs of the select
@@ -105,6 +113,8 @@ type Source struct {
 	Columns []*schema.Column
 	Table   *schema.Table // nil unless it is a table
 	Hints   []expr.IndexHint
+	Filter  *Node   // the rows of Table that exist, wherever the source is read; nil for all
+	Fence   *Select // if not nil, the table with its filter is read through this
 
 	Selects []*Select // the one select of a derived table, those of a compound, or the first of a CTE
 	CTE     *CTE      // nil unless it is one

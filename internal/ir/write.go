@@ -23,6 +23,11 @@ type Write struct {
 	// Removal is how Change takes rows away, or Insert those that it does not
 	// give. It is never Discard.
 	Removal expr.Removal
+
+	// Permitted, if not nil, is Table with its filter. Each row that is written must be
+	// found in it afterwards.
+	Permitted *Source
+	HidesID   bool // the id that the server gives a record is not the caller's to know
 }
 
 // An Insert adds Records, or else the rows of Select, to a table.
@@ -31,9 +36,11 @@ type Insert struct {
 	Columns []*schema.Column
 	Records []Record
 	Select  *Select
-	Given   int          // how many of the outputs of Select are the query's own, not defaults
-	Fixed   []Assignment // further columns, whose values are the same in every row
-	Set     []Assignment // for a row that a record duplicates; none makes that an error
+	Given   int              // how many of the outputs of Select are the query's own, not defaults
+	Fixed   []Assignment     // further columns, whose values are the same in every row
+	Set     []Assignment     // for a row that a record duplicates; none makes that an error
+	Guard   *Assignment      // goes before Set, and fails on a row that is hidden; may be nil
+	Hidden  []*schema.Column // those of Columns that a record cannot change in a row
 }
 
 // A Record is one row of an [Insert].

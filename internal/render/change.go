@@ -19,12 +19,12 @@ func Change(change *ir.Change, needs ir.Needs, server Server) (Statement, error)
 }
 
 func (r *renderer) change(c *ir.Change) {
-	rows := c.Rows
+	rows := withFilters(c.Rows)
 	set, ordered := inReadingOrder(c.Set)
 	// A DELETE takes an alias or a hint only in its form for joins.
 	joined := rows.From.Left != nil || c.Set == nil && (c.Target.Name != c.Target.Table.SQLName || len(c.Target.Hints) > 0)
 	cut := rows.Limit != nil || len(rows.Order) > 0
-	if c.Rereads || !ordered || len(rows.With) > 0 || rows.Windows || joined && (cut || readEachOther(c.Set)) {
+	if c.Rereads || hasLeaf(c.Rows.From, isFenced) || !ordered || len(rows.With) > 0 || rows.Windows || joined && (cut || readEachOther(c.Set)) {
 		if rows, set = r.staged(c); rows == nil {
 			return
 		}
@@ -154,7 +154,7 @@ func (r *renderer) staged(c *ir.Change) (rows *ir.Select, set []ir.Assignment) {
 			on = append(on, ir.Apply(expr.Eq, ir.ColumnOf(target, column), through(ir.ColumnOf(target, column))))
 		}
 		from = &ir.Source{Left: from, Right: new(*target), On: ir.All(on...)}
-		if from.Right.Hints = nil; len(targets) > 1 {
+		if from.Right.Hints, from.Right.Filter, from.Right.Fence = nil, nil, nil; len(targets) > 1 {
 			from.Join = expr.LeftJoin
 		} else {
 			from.Left, from.Right = from.Right, stage // a DELETE can lose sight of a table after a CTE

@@ -118,6 +118,8 @@ func (r *renderer) expr(n *ir.Node) {
 		r.scalar(n)
 	case ir.InSelect:
 		r.inSelect(n)
+	case ir.Require:
+		r.require(n)
 	case ir.Raw:
 		r.write("(", n.Raw.SQL, ")")
 		r.args = append(r.args, n.Raw.Args...)

@@ -42,6 +42,9 @@ func (r *renderer) insert(insert *ir.Insert) {
 		if !ok {
 			r.fail(expr.Pos{}, expr.ErrUnsupported, "the update of a duplicate cannot give two columns values that read each other")
 		}
+		if guard := insert.Guard; guard != nil { // its column keeps its value in any case
+			set = slices.Insert(slices.DeleteFunc(set, func(a ir.Assignment) bool { return a.Field == guard.Field }), 0, *guard)
+		}
 		b = b.Suffix("ON DUPLICATE KEY UPDATE " + r.capture(func() {
 			for i, a := range set {
 				r.separate(i, ", ")

@@ -5,7 +5,9 @@
 package render
 
 import (
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
@@ -35,6 +37,9 @@ func ServerOf(version string) Server {
 
 // MaxPlaceholders is the most that the protocol allows in one statement.
 const MaxPlaceholders = 65535
+
+// mariaDBHeight is how deep MariaDB is asked to recurse. Its stack holds about 550 levels.
+const mariaDBHeight = 400
 
 // A Statement is SQL and one value for each of its placeholders.
 type Statement struct {
@@ -81,16 +86,30 @@ type renderer struct {
 
 	copies   int // how often what is being written will be, if more than once
 	repeated int // bytes of the query that are written more than once
+	maxSize  int
 }
 
 // start lifts, for one statement, the bounds at which a server would cut a
-// result short without an error.
+// result short without an error. It has the server keep the timeout too, in case
+// the client cannot tell it to stop.
 func (r *renderer) start(needs ir.Needs) {
 	const concat = "group_concat_max_len=1073741824"
 	r.buf, r.args = make([]byte, 0, 320), make([]any, 0, 4)
-	var settings []string
+	r.maxSize = needs.MaxSize
+	if n := needs.Tallest; n != nil && n.Height > mariaDBHeight && r.is(MariaDB) {
+		r.fail(n.Pos, expr.ErrLimit, "MariaDB would have to nest more than %d operations", mariaDBHeight)
+	}
+	var hints, settings []string
 	if needs.Concats {
-		r.hint, settings = "/*+ SET_VAR("+concat+") */", append(settings, concat)
+		hints, settings = append(hints, "SET_VAR("+concat+")"), append(settings, concat)
+	}
+	if needs.Timeout > 0 {
+		ms := min(needs.Timeout, 24*time.Hour).Milliseconds() + 1
+		hints = append(hints, "MAX_EXECUTION_TIME("+strconv.FormatInt(ms, 10)+")") // which only a select heeds
+		settings = append(settings, "max_statement_time="+strconv.FormatFloat(float64(ms)/1000, 'f', 3, 64))
+	}
+	if hints != nil {
+		r.hint = "/*+ " + strings.Join(hints, " ") + " */"
 	}
 	if needs.Recurses { // MySQL has an error for it
 		settings = append(settings, "max_recursive_iterations=4294967295")

@@ -38,7 +38,7 @@ func (r *renderer) selectStmt(s *ir.Select, names []ir.Output) {
 // columns and order. Squirrel is given finished text, one call for each clause,
 // since its calls are slow and it takes a "?" in a name for a placeholder.
 func (r *renderer) layOut(s *ir.Select, columns, order func()) {
-	b := emptySelect
+	b, s := emptySelect, withFilters(s)
 	if hint := r.takeHint(); hint != nil {
 		b = b.Options(hint...)
 	}

@@ -1,12 +1,14 @@
 package render
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/limit"
 )
 
 func (r *renderer) subquery(s *ir.Select) {
@@ -102,8 +104,8 @@ func (r *renderer) inWindow(x *ir.Node, s *ir.Select) {
 	outer := max(r.copies, 1)
 	r.copies = outer * copies
 	defer func() { r.copies = outer }()
-	if r.repeated += copies * s.Size; r.err != nil || max(r.repeated, r.copies*s.Size) > ir.MaxSize {
-		r.fail(x.Pos, expr.ErrLimit, "the SQL would be larger than %d MiB", ir.MaxSize>>20)
+	if r.repeated += copies * s.Size; r.err != nil || max(r.repeated, r.copies*s.Size) > r.maxSize {
+		r.err = cmp.Or[error](r.err, limit.SQL(x.Pos, r.maxSize))
 		return
 	}
 	item, end := s.Outputs[0].X, "UNBOUNDED"

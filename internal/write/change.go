@@ -43,14 +43,35 @@ func integer(v driver.Value) int64 {
 const idsAtOnce = 5000
 
 func hasID(source *ir.Source, ids []int64) *ir.Node {
+	return ir.Among(source, source.Table.PrimaryKey, asKeys(ids))
+}
+
+func asKeys(ids []int64) [][]ir.Cell {
 	keys := make([][]ir.Cell, len(ids))
 	for i, id := range ids {
 		keys[i] = []ir.Cell{ir.Holding(expr.IntValue(id))}
 	}
-	return ir.Among(source, source.Table.PrimaryKey, keys)
+	return keys
+}
+
+// narrowed returns change for just the rows that it was found to pick, for which locked holds.
+func narrowed(change *ir.Change, locked *ir.Node) *ir.Change {
+	change, rows := new(*change), new(*change.Rows)
+	if rows.From == change.Target {
+		rows.Where, rows.Limit = nil, nil
+	}
+	rows.Where, change.Rows = ir.All(rows.Where, locked), rows
+	return change
 }
 
 func (r *run) update(change *ir.Change) (affected int64, err error) {
+	if r.Permitted != nil {
+		return r.updateVerified(change)
+	}
+	return r.updateUnseen(change)
+}
+
+func (r *run) updateUnseen(change *ir.Change) (affected int64, err error) {
 	if r.Table.Log != nil {
 		return r.updateLogged(change)
 	}
@@ -75,15 +96,11 @@ func (r *run) updateLogged(change *ir.Change) (int64, error) {
 	}
 
 	// It stays one statement, so that no value sees a row that has changed.
-	byID, rows := *change, *change.Rows
-	if rows.From == change.Target {
-		rows.Where, rows.Limit = nil, nil
-	}
-	rows.Where, byID.Rows = ir.All(rows.Where, hasID(change.Target, ids)), &rows
+	byID := narrowed(change, hasID(change.Target, ids))
 	if byID.Set, err = r.stamped(change.Set, change.Target, "update"); err != nil {
 		return 0, err
 	}
-	affected, err := r.execChange(&byID)
+	affected, err := r.execChange(byID)
 	if err != nil {
 		return 0, err
 	}
@@ -120,6 +137,11 @@ func (r *run) remove(change *ir.Change, how expr.Removal) (int64, error) {
 			}
 		}
 		if _, err := r.execChange(&ir.Change{Target: from, Rows: rows}); err != nil {
+			return 0, err
+		}
+	}
+	if how == expr.Restore && r.Permitted != nil {
+		if err := r.verify(r.Table.PrimaryKey, asKeys(ids)); err != nil {
 			return 0, err
 		}
 	}

@@ -17,7 +17,7 @@ func (r *run) insertParts() error {
 		if err != nil {
 			return err
 		}
-		r.Insert = part.Write.Insert
+		r.Insert, r.AnyKey, r.Permitted = part.Write.Insert, part.Write.AnyKey, part.Write.Permitted
 		if err := r.insertPart(); err != nil {
 			return err
 		}
@@ -77,17 +77,28 @@ func (r *run) makeRoom() (removed int64, err error) {
 
 // rowsWhere returns a change of rows of the table that is inserted into.
 func (r *run) rowsWhere(where *ir.Node) *ir.Change {
-	return &ir.Change{Target: r.Insert.Target, Rows: &ir.Select{From: r.Insert.Target, Where: where}, Rereads: where.Nested}
+	target := r.Insert.Target
+	return &ir.Change{Target: target, Rows: &ir.Select{From: target, Where: where}, Rereads: ir.All(where, target.Filter).Nested}
 }
 
 // insertNew inserts rows that must not be duplicates.
-func (r *run) insertNew(insert ir.Insert) (err error) {
+func (r *run) insertNew(insert ir.Insert) error {
+	if r.Permitted != nil {
+		return r.insertVerified(insert)
+	}
+	_, err := r.insertUnseen(insert)
+	return err
+}
+
+// insertUnseen returns the result of its first statement that added a row, if it has
+// had to wait for that.
+func (r *run) insertUnseen(insert ir.Insert) (_ sql.Result, err error) {
 	marked := r.Table.Log != nil && len(insert.Records) != 1
 	insert.Set = nil
 	if insert.Fixed, err = r.firstAttributes(marked); err != nil {
-		return err
+		return nil, err
 	}
-	alone := r.OnDuplicate == expr.FailDuplicate && len(r.Insert.Records) == 1 && r.more == nil
+	alone := r.OnDuplicate == expr.FailDuplicate && len(r.Insert.Records) == 1 && r.more == nil && !r.HidesID
 	var first sql.Result
 	err = r.execInsert(&insert, func(result sql.Result, affected int64) {
 		if r.affected.Add(affected); first == nil && affected > 0 {
@@ -97,11 +108,11 @@ func (r *run) insertNew(insert ir.Insert) (err error) {
 			r.inserted = result
 		}
 	})
-	if err != nil || r.Table.Log == nil {
-		return err
+	if err != nil || r.Table.Log == nil && r.Permitted == nil {
+		return nil, err
 	}
-	if err := r.settle(); err != nil || first == nil {
-		return err
+	if err := r.settle(); err != nil || first == nil || r.Table.Log == nil {
+		return first, err
 	}
 	id, err := first.LastInsertId()
 	ids := []int64{id}
@@ -109,9 +120,9 @@ func (r *run) insertNew(insert ir.Insert) (err error) {
 		ids, err = r.unmark(id)
 	}
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return r.logEach("insert", ids)
+	return first, r.logEach("insert", ids)
 }
 
 func (r *run) upsert(insert ir.Insert, given func(column int) bool) (err error) {
@@ -142,7 +153,7 @@ func (r *run) changes(given func(column int) bool, value func(column int) ir.Cel
 	}
 	var set []ir.Assignment
 	for i, column := range r.Insert.Columns {
-		overwritten := r.OnDuplicate == expr.OverwriteDuplicate && !column.AutoIncrement
+		overwritten := r.OnDuplicate == expr.OverwriteDuplicate && !column.AutoIncrement && !slices.Contains(r.Insert.Hidden, column)
 		if (overwritten || given(i)) && !slices.Contains(r.Table.Key, column) {
 			set = append(set, ir.Assignment{Field: ir.Field{Source: r.Insert.Target, Column: column}, Cell: value(i)})
 		}

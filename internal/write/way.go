@@ -26,7 +26,7 @@ func (r *run) wayOf(record ir.Record) way {
 		return oneByOne
 	case r.keyOf(record) == nil:
 		return plainly
-	case r.Table.Log != nil || !ir.HasOneKey(r.Table): // ON DUPLICATE KEY would go by any key
+	case r.Table.Log != nil || r.Permitted != nil || !ir.HasOneKey(r.Table): // ON DUPLICATE KEY would go by any key
 		return oneByOne
 	}
 	return upsert

@@ -87,7 +87,7 @@ type run struct {
 
 func (r *run) isOneStatement() bool {
 	switch {
-	case r.Table.Log != nil || r.more != nil:
+	case r.Table.Log != nil || r.more != nil || r.Permitted != nil:
 		return false
 	case r.Insert == nil:
 		return r.Removal != expr.Trash && r.Removal != expr.Restore

@@ -11,8 +11,8 @@ import (
 )
 
 // Format writes a statement or an expression as XINA JSON, which [Parse] or
-// [ParseExpr] reads back as an equal tree. It fails if the tree holds raw SQL
-// or a part that could not be built.
+// [ParseExpr] reads back as an equal tree. It fails if the tree holds raw SQL,
+// a policy, or a part that could not be built.
 func Format(node expr.Node) (string, error) {
 	var f formatter
 	f.node(node)
@@ -33,6 +33,8 @@ func (f *formatter) node(node expr.Node) {
 		f.literal(n.Value)
 	case *expr.Raw:
 		f.failf(expr.ErrUnsupported, "raw SQL has no form in XINA")
+	case *expr.Guarded:
+		f.failf(expr.ErrUnsupported, "an expression that is held to a policy has no form in XINA")
 	case *expr.Bad:
 		f.fail(fmt.Errorf("%w", n.Err))
 	case expr.Expr:

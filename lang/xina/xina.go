@@ -11,30 +11,29 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/jsontree"
+	"github.com/exprsql/exprsql/internal/limit"
 	"github.com/exprsql/exprsql/internal/suggest"
 )
 
-// maxText bounds the length of a query, in bytes.
-const maxText = 16 << 20
-
 // Parse reads a query: a select object, an action, or an expression,
-// which it returns as an [*expr.Bare]. Its error is an [*expr.Error].
-func Parse[Text ~string | ~[]byte](text Text) (expr.Statement, error) {
-	return parse(string(text), (*parser).statement)
+// which it returns as an [*expr.Bare]. Its error is an [*expr.Error]. Of any
+// limits, only that on the text bears on parsing.
+func Parse[Text ~string | ~[]byte](text Text, limits ...expr.Limits) (expr.Statement, error) {
+	return parse(text, limits, (*parser).statement)
 }
 
-// ParseExpr reads an expression, such as a client's filter. The result can be
-// given to a builder as a condition. Its error is an [*expr.Error].
-func ParseExpr[Text ~string | ~[]byte](text Text) (expr.Expr, error) {
-	return parse(string(text), (*parser).expr)
+// ParseExpr is [Parse] for an expression, such as a client's filter. The result can
+// be given to a builder as a condition.
+func ParseExpr[Text ~string | ~[]byte](text Text, limits ...expr.Limits) (expr.Expr, error) {
+	return parse(text, limits, (*parser).expr)
 }
 
-func parse[N expr.Node](text string, read func(*parser, value) N) (N, error) {
+func parse[Text ~string | ~[]byte, N expr.Node](text Text, limits []expr.Limits, read func(*parser, value) N) (N, error) {
 	var none N
-	if len(text) > maxText {
-		return none, expr.Errorf(expr.Pos{}, expr.ErrLimit, "the query is longer than %d MiB", maxText>>20)
+	if err := limit.Text(len(text), limits...); err != nil {
+		return none, err
 	}
-	root, err := jsontree.Parse(text)
+	root, err := jsontree.Parse(string(text))
 	if err != nil {
 		return none, err
 	}

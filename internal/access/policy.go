@@ -1,0 +1,55 @@
+// Package access holds a policy in the form that the checker reads.
+package access
+
+import (
+	"errors"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/exprsql/exprsql/expr"
+)
+
+// A Policy is what a query may see, do and cost. It does not change once it is in use.
+type Policy struct {
+	Tables    []Table
+	Functions map[string]bool // by name in upper case; nil allows all
+	MaxRows   int             // 0 for any number
+	Timeout   time.Duration   // 0 for none
+	Limits    expr.Limits
+
+	views atomic.Pointer[[]*View] // on the catalogs that it met last
+}
+
+// Restricts implements [expr.Policy].
+func (*Policy) Restricts() {}
+
+// A Table is what a policy says of one table, by name.
+type Table struct {
+	Name    string
+	Columns []string  // nil for all
+	Where   expr.Expr // may be nil
+	Grants  Grants
+}
+
+// Grants is a set of ways to write.
+type Grants uint8
+
+// The grants.
+const (
+	Insert Grants = 1 << iota
+	Update
+	Delete
+)
+
+// GrantNames gives each grant its name in files and messages.
+var GrantNames = map[Grants]string{Insert: "insert", Update: "update", Delete: "delete"}
+
+// ErrMisfit marks a fault of the service that set a policy, and not of a query.
+var ErrMisfit = errors.New("the policy cannot be applied")
+
+// Misfit returns an [ErrMisfit]. It keeps only the text of cause, which may name what
+// is hidden and so must not pass for an [*expr.Error].
+func Misfit(what string, cause error) error {
+	return fmt.Errorf("%w: %s: %s", ErrMisfit, what, cause.Error())
+}

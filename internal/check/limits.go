@@ -1,0 +1,78 @@
+package check
+
+import (
+	"slices"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/access"
+	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/limit"
+)
+
+// The bounds that servers set, whatever the [expr.Limits] are.
+const (
+	mostSelects = 60   // within each other
+	maxHeight   = 1500 // levels that the server recurses
+	maxTables   = 61   // in one join
+	maxColumns  = 4096 // in a result, a grouping or an order
+)
+
+// bytesPerNode ties the memory of checking to the limit on the SQL.
+const bytesPerNode = 64
+
+// withinLimits counts n, and returns it unless it passes a limit.
+func (c *checker) withinLimits(n *ir.Node) *ir.Node {
+	if c.query.Tallest == nil || n.Height > c.query.Tallest.Height {
+		c.query.Tallest = n
+	}
+	c.nodes++
+	switch most := max(c.limits.SQL, expr.Limits{}.OrDefault().SQL) / bytesPerNode; {
+	case c.nodes > most:
+		return c.failf(n.Pos, expr.ErrLimit, "the query has more than %d parts", most)
+	case n.Height > maxHeight:
+		return c.failf(n.Pos, expr.ErrLimit, "the server would have to nest more than %d operations", maxHeight)
+	case n.Size > c.limits.SQL:
+		return c.fail(limit.SQL(n.Pos, c.limits.SQL))
+	}
+	return n
+}
+
+func (c *checker) tooDeep(pos expr.Pos) *ir.Node {
+	return c.failf(pos, expr.ErrLimit, "the query nests more than %d levels deep", c.limits.Depth)
+}
+
+// bindTo holds the whole statement to what p says of its cost.
+func (c *checker) bindTo(p *access.Policy) {
+	q := c.query
+	q.Policed, q.MaxRows, q.Timeout = true, leastSet(q.MaxRows, p.MaxRows), leastSet(q.Timeout, p.Timeout)
+}
+
+func leastSet[N ~int | ~int64](a, b N) N {
+	if a == 0 || b != 0 && b < a {
+		return b
+	}
+	return a
+}
+
+// capRows has the server stop at the first row that is too many.
+func (c *checker) capRows() {
+	q := c.query
+	switch s := q.Select; {
+	case q.MaxRows == 0 || s == nil || c.err != nil:
+	case q.Page != nil && q.Page.Size <= q.MaxRows:
+		q.MaxRows = 0 // the one further row is not the caller's
+	case s.Limit != nil && s.Limit.Value.Int() <= int64(q.MaxRows):
+	case s.Limit == nil && slices.ContainsFunc(s.Order, func(t ir.Term) bool { return isLeveled(t.X) }):
+	default:
+		s.Limit = c.literal(expr.Pos{}, expr.IntValue(max(int64(q.MaxRows), int64(q.MaxRows)+1)))
+	}
+}
+
+// isLeveled reports whether a limit could change the order that key gives.
+func isLeveled(key *ir.Node) (found bool) {
+	key.Walk(func(n *ir.Node) {
+		column := n.Origin().Column
+		found = found || column != nil && leveled.MatchString(column.Collation) || n.Kind == ir.Collate && leveled.MatchString(n.Name)
+	})
+	return found
+}
