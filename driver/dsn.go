@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -14,12 +15,17 @@ import (
 // options, for a caller that wants to change either before [NewConnector].
 func ParseDSN(dsn string) (*mysql.Config, Options, error) {
 	base, params := splitDSN(dsn)
+	if err := checkBase(base); err != nil {
+		return nil, Options{}, err
+	}
 	var options Options
 	var kept []string
 	for param := range strings.SplitSeq(params, "&") {
 		key, value, _ := strings.Cut(param, "=")
 		value, err := url.PathUnescape(value)
 		switch {
+		case passwordOption.MatchString(param): // the server's error would quote it
+			return nil, Options{}, errDSN
 		case key == "strict": // the inner driver panics
 			return nil, Options{}, errors.New("invalid DSN: the option strict is gone; set sql_mode")
 		case key == "kill":
@@ -50,16 +56,33 @@ func ParseDSN(dsn string) (*mysql.Config, Options, error) {
 }
 
 // splitDSN cuts off the options. A password may hold "?" and a catalog's path
-// "/", so they start at the first "?" that follows a whole DSN.
+// "/", so they start at the first "?" that follows a whole DSN and precedes no address.
 func splitDSN(dsn string) (base, params string) {
 	for i, c := range dsn {
-		if c == '?' && i > 0 {
-			if _, err := parseInner(dsn[:i]); err == nil {
-				return dsn[:i], dsn[i+1:]
-			}
+		if c == '?' && i > 0 && checkBase(dsn[:i]) == nil && !address.MatchString(dsn[i:]) {
+			return dsn[:i], dsn[i+1:]
 		}
 	}
 	return dsn, ""
+}
+
+var (
+	address        = regexp.MustCompile(`@(tcp[46]?|unix)\(`)
+	passwordOption = regexp.MustCompile(`(?i)(^|[;\s])(password|passwd|pwd)=`)
+)
+
+// checkBase checks a DSN without options. It refuses one whose password seems to be
+// in another part, which later errors would quote. Its own error quotes nothing.
+func checkBase(base string) error {
+	config, err := parseInner(base)
+	if err != nil && strings.HasPrefix(err.Error(), "invalid DSN: ") {
+		return err
+	}
+	if err != nil || strings.Contains(config.Net, ":") || config.Net == "tcp" && strings.Contains(config.Addr, "/") ||
+		address.MatchString(config.DBName) || address.MatchString(base[strings.LastIndexByte(base, '/')+1:]) {
+		return errDSN
+	}
+	return nil
 }
 
 var errDSN = errors.New("invalid DSN: want user:password@tcp(host:port)/database?options")

@@ -17,7 +17,7 @@ func (c *conn) execSQL(ctx context.Context, query string, args []driver.NamedVal
 func (c *conn) prepareSQL(ctx context.Context, query string) (driver.Stmt, error) {
 	defer c.watch(ctx).end() // preparing can wait for a lock
 	c.prepared.notice(query)
-	stmt, err := prepareInner(ctx, c.inner, query)
+	stmt, err := c.prepared.prepareWithRoom(ctx, c.inner, query)
 	if err != nil {
 		return nil, err
 	}

@@ -54,7 +54,10 @@ or the command line was rejected before anything ran.`,
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 
-	err := root.ExecuteContext(ctx)
+	err := refuseStrayDSN(args)
+	if err == nil {
+		err = root.ExecuteContext(ctx)
+	}
 	if err == nil {
 		return statusDone
 	}

@@ -85,3 +85,15 @@ func TestHelpAndUnknownFlagsShowNoPassword(t *testing.T) {
 		wantNoPassword(t, true, command, "--dsn", dsn, "--help")
 	}
 }
+
+func TestAMisplacedDSNShowsNoPassword(t *testing.T) {
+	address := fixture.ClosedPort(t)
+	t.Setenv("EXPRSQL_DSN", "root@tcp("+address+")/shop")
+	for _, dsn := range []string{"root:" + fixture.Secret + "@tcp(" + address + ")/shop", "mysql://root:" + fixture.Secret + "@" + address + "/shop"} {
+		for _, command := range everyCommand {
+			for _, args := range [][]string{{dsn}, {"-dsn=" + dsn}, {"--help=" + dsn}, {"-f", dsn}, {"--catalog", dsn}, {"--catalog", "--dsn", dsn}, {"--format", "--dsn=" + dsn}} {
+				wantNoPassword(t, false, strings.Fields(command), args...)
+			}
+		}
+	}
+}

@@ -69,6 +69,13 @@ func TestTheServersLimitOnPreparedStatements(t *testing.T) {
 			}
 		})
 
+		run("it does so for plain SQL too", func(t *testing.T, db *sql.DB) {
+			var n int
+			if err := hog(t, db).QueryRowContext(t.Context(), "SELECT ?", 7).Scan(&n); err != nil || n != 7 {
+				t.Errorf("got %d, %v; want 7", n, err)
+			}
+		})
+
 		run("a connection with none is refused until there is room", func(t *testing.T, db *sql.DB) {
 			full, empty := hog(t, db), fixture.Must(db.Conn(t.Context()))
 			defer empty.Close()
