@@ -16,8 +16,10 @@ import (
 	"github.com/exprsql/exprsql/builder"
 	"github.com/exprsql/exprsql/columns"
 	"github.com/exprsql/exprsql/driver"
+	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/integration/mysqltest"
 	"github.com/exprsql/exprsql/internal/fixture"
+	"github.com/exprsql/exprsql/policy"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -264,5 +266,32 @@ func TestWhenAKillIsSent(t *testing.T) {
 			fixture.Must(list.db.ExecContext(t.Context(), fmt.Sprint("KILL ", list.busy()[0])))
 			list.await(0)
 		}
+	})
+}
+
+func TestAPolicysTimeoutStopsTheServer(t *testing.T) {
+	withEndlessWork(t, func(t *testing.T, d *mysqltest.Database, list processList) {
+		ours, plain := d.Open("exprsql", ""), d.Open("mysql", "")
+		ours.SetMaxOpenConns(1)
+		slow := builder.Select().From(columns.TableOf(fixture.Must(connectorOf(t, ours).Catalog(t.Context())), "slow"))
+		ctx := policy.With(t.Context(), fixture.Must(policy.Parse([]byte(`{"tables": {"slow": {}, "account": {"write": ["update"]}}, "timeout": "300ms"}`))))
+		for name, work := range map[string]func() (string, error){
+			"JSON": func() (string, error) { return text(ours.QueryContext(ctx, `{"from": "slow"}`)) },
+			"action": func() (string, error) {
+				return text(ours.QueryContext(ctx, `{"action": "update_expression", "database": "account", "records": [1], "set": {"total": {"$select": {"from": "slow"}}}}`))
+			},
+			"builder":                     func() (string, error) { return builder.One[string](ctx, ours, slow) },
+			"builder on the plain driver": func() (string, error) { return text(slow.Query(ctx, plain)) },
+			"union on the plain driver":   func() (string, error) { return builder.One[string](ctx, plain, builder.Union(slow, slow)) },
+		} {
+			_, err := work()
+			if !errors.Is(err, expr.ErrLimit) || !errors.Is(err, context.DeadlineExceeded) || !strings.Contains(err.Error(), "300ms") {
+				t.Errorf("%s: got %v, want the policy's timeout", name, err)
+			}
+			ended := time.Now()
+			list.await(0)
+			t.Log(name, "stopped after", time.Since(ended))
+		}
+		wantRows(t.Context(), t, ours, "SELECT total FROM account", "0")
 	})
 }

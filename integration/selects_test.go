@@ -18,6 +18,7 @@ import (
 type selectMaker struct {
 	generator
 	sources int
+	risky   bool // some values overflow on a number that the library lacks
 }
 
 // source returns a source and the columns that it offers.
@@ -48,6 +49,8 @@ func (m *selectMaker) source(depth int) (text string, columns []string) {
 func (m *selectMaker) value(depth int, terms []string) string {
 	g := &m.generator
 	switch n := m.IntN(12); {
+	case n == 0 && len(terms) > 0 && m.risky:
+		return fmt.Sprintf(`{"$$div":[{"$*":[%s,%d]},%[2]d]}`, pick(g, terms...), 1<<53)
 	case n < 5 && len(terms) > 0:
 		return pick(g, terms...)
 	case n < 9 && len(terms) > 0:

@@ -1,0 +1,2 @@
+// Package policies tests, on real servers, what a policy promises.
+package policies
