@@ -119,10 +119,10 @@ func (r *reader) grant(v jsontree.Value) Grants {
 }
 
 func (r *reader) filter(v jsontree.Value) expr.Expr {
-	if v.IsNil() {
-		r.fail(v.Errorf(`leave "where" out for every row, or make it false for none`))
-	}
 	e, err := xina.ParseExpr(v.AppendJSON(nil))
+	if literal, ok := e.(*expr.Literal); ok && literal.Value.Type() != expr.Bool { // such as SQL in a string
+		r.fail(v.Errorf(`want a condition in XINA, such as {"$=": [{"$alias": "tenant_id"}, 7]}`))
+	}
 	if inner, ok := errors.AsType[*expr.Error](err); ok {
 		located := expr.Errorf(v.Pos(), inner.Err, "%s", inner.Message)
 		located.Path, located.Suggestion = located.Path+strings.TrimPrefix(inner.Path, "$"), inner.Suggestion

@@ -79,8 +79,8 @@ func TestAHiddenNameIsRefusedAsAnUnknownOne(t *testing.T) {
 					}
 					return strings.ReplaceAll(fmt.Sprint(err), name, "NAME")
 				}
-				if real, near := errorFor(hidden), errorFor(hidden+"x"); real != near || strings.Contains(near, hidden) {
-					t.Errorf("%s\n hidden: %s\nunknown: %s", query, real, near)
+				if exact, near := errorFor(hidden), errorFor(hidden+"x"); exact != near || strings.Contains(near, hidden) {
+					t.Errorf("%s\n hidden: %s\nunknown: %s", query, exact, near)
 				}
 			}
 		}

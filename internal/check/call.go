@@ -34,7 +34,7 @@ func (c *checker) call(e *expr.Call) *ir.Node {
 	f := c.function(e)
 	switch {
 	case f == nil:
-		return &ir.Node{}
+		return &c.standIn
 	case f.window:
 		return c.failf(e.Pos, expr.ErrInvalid, "%s needs a window to go over", e.Name)
 	}

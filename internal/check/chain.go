@@ -55,7 +55,7 @@ const tallChain, block = 256, 32
 // chain applies op to links from left to right.
 func (c *checker) chain(pos expr.Pos, op expr.Op, links []*ir.Node) *ir.Node {
 	if c.err != nil {
-		return &ir.Node{}
+		return &c.standIn
 	}
 	isTall := func(n *ir.Node) bool { return len(links)+int(n.Height) > tallChain }
 	rounds := func(n *ir.Node) bool {
@@ -71,7 +71,7 @@ func (c *checker) chain(pos expr.Pos, op expr.Op, links []*ir.Node) *ir.Node {
 	open = func(op expr.Op, links []*ir.Node, negative bool) {
 		for i, n := range links {
 			switch negative := negative != (op == expr.Sub && i > 0); {
-			case n.Kind == ir.Infix && n.Op == op && n.Height > 2*block:
+			case n.Kind == ir.Infix && (n.Op == op || op == expr.Sub && n.Op == expr.Add) && n.Height > 2*block:
 				open(n.Op, n.Args, negative)
 			case negative:
 				taken = append(taken, n)

@@ -112,7 +112,9 @@ type checker struct {
 	depth      int
 	brackets   int // that are open in the chain of one operator that is being checked
 	nodes      int
+	steps      int
 	slab       []ir.Node
+	standIn    ir.Node // for every node after a fault
 	err        *expr.Error
 	misfit     error       // what is wrong with a policy, of which err is then a mere sign
 	missing    *expr.Table // the table that err says is not among the sources
@@ -149,12 +151,12 @@ func (c *checker) fail(err *expr.Error) *ir.Node {
 		}
 		c.err = err
 	}
-	return &ir.Node{}
+	return &c.standIn
 }
 
 func (c *checker) failf(pos expr.Pos, kind error, format string, args ...any) *ir.Node {
 	if c.err != nil {
-		return &ir.Node{}
+		return &c.standIn
 	}
 	return c.fail(expr.Errorf(pos, kind, format, args...))
 }
@@ -163,7 +165,7 @@ func (c *checker) failf(pos expr.Pos, kind error, format string, args ...any) *i
 func (c *checker) node(n ir.Node) *ir.Node {
 	const syntaxSize = 16 // about what an operator or a placeholder takes
 	if c.err != nil {
-		return &ir.Node{}
+		return &c.standIn
 	}
 	for _, arg := range n.Args {
 		n.Add(arg.Facts)

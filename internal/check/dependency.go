@@ -21,7 +21,11 @@ func (g *grouping) determined(byConstants bool) map[ir.Field]bool {
 		}
 	}
 	dependencies := g.joinDependencies(g.equalities(nil, g.s.Where, g.s.From), g.s.From)
-	for size := 0; size != len(known); {
+	steps := len(dependencies)
+	for source := range g.s.From.Leaves() {
+		steps += len(source.Columns)
+	}
+	for size := 0; size != len(known) && g.c.spend(expr.Pos{}, 8*steps); {
 		size = len(known)
 		for _, d := range dependencies {
 			if known[d.from] {
@@ -29,31 +33,31 @@ func (g *grouping) determined(byConstants bool) map[ir.Field]bool {
 			}
 		}
 		for source := range g.s.From.Leaves() {
-			spread(source, known)
+			g.c.spread(source, known)
 		}
 	}
 	return known
 }
 
 // spread adds all the columns of source to known, if the known ones tell its rows apart.
-func spread(source *ir.Source, known map[ir.Field]bool) {
-	if isKnown(source, known) {
-		for _, c := range source.Columns {
-			known[ir.Field{Source: source, Column: c}] = true
+func (c *checker) spread(source *ir.Source, known map[ir.Field]bool) {
+	if c.isKnown(source, known) {
+		for _, column := range source.Columns {
+			known[ir.Field{Source: source, Column: column}] = true
 		}
 	}
 }
 
 // isKnown reports whether the known columns tell the rows of source apart.
-func isKnown(source *ir.Source, known map[ir.Field]bool) bool {
-	return slices.ContainsFunc(keysOf(source), func(key []*schema.Column) bool {
+func (c *checker) isKnown(source *ir.Source, known map[ir.Field]bool) bool {
+	return slices.ContainsFunc(c.keysOf(source), func(key []*schema.Column) bool {
 		return !slices.ContainsFunc(key, func(c *schema.Column) bool { return !known[ir.Field{Source: source, Column: c}] })
 	})
 }
 
 // keysOf returns the sets of columns that are known to tell the rows of source
 // apart. The set is empty for a source with at most one row.
-func keysOf(source *ir.Source) [][]*schema.Column {
+func (c *checker) keysOf(source *ir.Source) [][]*schema.Column {
 	if source.Table != nil {
 		return ir.KeysOf(source.Table)
 	}
@@ -73,9 +77,9 @@ func keysOf(source *ir.Source) [][]*schema.Column {
 	switch {
 	case len(source.Selects) > 1, source.Lateral, s.Rollup, source.CTE != nil && source.CTE.Step != nil:
 	case s.Grouped || s.From == nil:
-		add(len(s.Group), func(i int, x *ir.Node) bool { return ir.Equal(x, s.Group[i].X) })
+		add(len(s.Group), func(i int, x *ir.Node) bool { return c.same(x, s.Group[i].X) })
 	case s.From.Table != nil:
-		for _, key := range keysOf(s.From) {
+		for _, key := range c.keysOf(s.From) {
 			add(len(key), func(i int, x *ir.Node) bool { return x.Source == s.From && x.Column == key[i] })
 		}
 	}
@@ -96,7 +100,7 @@ func (g *grouping) joinDependencies(list []dependency, join *ir.Source) []depend
 // equalities appends what a condition, which may be nil, says about the columns
 // of the source that it filters.
 func (g *grouping) equalities(list []dependency, condition *ir.Node, filtered *ir.Source) []dependency {
-	if condition == nil || condition.Kind != ir.Infix && condition.Kind != ir.In {
+	if condition == nil || !g.c.spend(condition.Pos, 16) || condition.Kind != ir.Infix && condition.Kind != ir.In {
 		return list
 	}
 	if condition.Op == expr.And {
@@ -132,7 +136,7 @@ func (c *checker) joinsToOne(s *ir.Select, source *ir.Source) bool {
 	}
 	known := (&grouping{c: c, s: &grouped, level: source.Level}).determined(true)
 	for other := range s.From.Leaves() {
-		if other != source && !isKnown(other, known) {
+		if other != source && !c.isKnown(other, known) {
 			return false
 		}
 	}

@@ -14,7 +14,7 @@ import (
 func (c *checker) expr(e expr.Expr) *ir.Node {
 	switch {
 	case c.err != nil:
-		return &ir.Node{}
+		return &c.standIn
 	case e == nil:
 		return c.failf(expr.Pos{}, expr.ErrInvalid, "an expression is missing")
 	case c.depth > c.limits.Depth:
@@ -81,7 +81,7 @@ func (c *checker) dispatch(e expr.Expr) *ir.Node {
 	case *expr.InSelect:
 		return c.inSelect(e)
 	case *expr.Subquery:
-		s := c.adjusted(e.Select, forValue, func(s *ir.Select) { replaceOutput(s, 0, c.bitsAsNumber(s.Outputs[0].X)) })
+		s := c.adjusted(e.Select, forValue, func(s *ir.Select) { c.replaceOutput(s, 0, c.bitsAsNumber(s.Outputs[0].X)) })
 		return c.node(ir.Node{Kind: ir.Scalar, Type: s.Outputs[0].X.Type, Pos: e.Pos, Select: s})
 	case *expr.Guarded:
 		return c.guarded(e)

@@ -8,6 +8,7 @@ import (
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/access"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/limit"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -87,7 +88,7 @@ func (c *checker) filter(source *ir.Source, view *access.View) {
 		c.misconfigured(access.Misfit("the row filter of "+source.Table.Name, own.err))
 		return
 	}
-	c.nodes += own.nodes
+	c.addParts(source.Pos, own.nodes+limit.PartsOfSelect)
 	c.nestedView = c.nestedView || own.nestedView
 	c.lateFilter = c.lateFilter || condition.Nested
 	c.query.Concats = c.query.Concats || own.query.Concats

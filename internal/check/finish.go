@@ -18,8 +18,8 @@ func (c *checker) finish(s *ir.Select, pos expr.Pos, use use) {
 	c.singleRow(s, pos, use)
 	c.narrow(s, pos, use)
 	nameOutputs(s.Outputs, use == forResult || use == forBare)
-	link(s.Group, s.Outputs)
-	link(s.Order, s.Outputs)
+	c.pointAt(s.Group, s.Outputs)
+	c.pointAt(s.Order, s.Outputs)
 	if len(s.Group) > 0 && !s.Rollup && ir.AllOutputs(s.Group) {
 		s.Distinct = false // the rows differ in their keys already
 	}
@@ -109,16 +109,16 @@ func (c *checker) narrow(s *ir.Select, pos expr.Pos, use use) {
 	}
 }
 
-// link points each term at the output that is the same expression. The server
+// pointAt points each term at the output that is the same expression. The server
 // cannot tell that itself when they hold placeholders.
-func link(terms []ir.Term, outputs []ir.Output) {
+func (c *checker) pointAt(terms []ir.Term, outputs []ir.Output) {
 	for i, term := range terms {
-		terms[i].Output = 1 + indexOf(outputs, term.X)
+		terms[i].Output = 1 + c.indexOf(outputs, term.X)
 	}
 }
 
-func indexOf(outputs []ir.Output, x *ir.Node) int {
-	return slices.IndexFunc(outputs, func(o ir.Output) bool { return ir.Equal(o.X, x) })
+func (c *checker) indexOf(outputs []ir.Output, x *ir.Node) int {
+	return slices.IndexFunc(outputs, func(o ir.Output) bool { return c.same(o.X, x) })
 }
 
 // sortDistinct holds the order of distinct rows to the columns that they have.
@@ -126,10 +126,10 @@ func (c *checker) sortDistinct(s *ir.Select) {
 	level := c.scope.level
 	var visit func(n *ir.Node) *ir.Node
 	visit = func(n *ir.Node) *ir.Node {
-		if !n.Reads.Has(level) {
+		if !n.Reads.Has(level) || c.err != nil {
 			return n
 		}
-		switch i := indexOf(s.Outputs, n); {
+		switch i := c.indexOf(s.Outputs, n); {
 		case i >= 0 && n.Kind == ir.Column:
 			return n
 		case i >= 0 && c.isUnambiguous(s, i):
@@ -158,6 +158,7 @@ func (c *checker) isUnambiguous(s *ir.Select, i int) bool {
 	}
 	taken := map[string]bool{}
 	for source := range s.From.Leaves() {
+		c.spend(source.Pos, 16*len(source.Columns)+3*len(s.Outputs))
 		for _, column := range source.Columns {
 			if strings.EqualFold(column.SQLName, name) && c.sees(ir.Field{Source: source, Column: column}) {
 				return false

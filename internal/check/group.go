@@ -15,6 +15,7 @@ import (
 func (c *checker) group(s *ir.Select, pos expr.Pos) {
 	g := grouping{c: c, s: s, level: c.scope.level}
 	aggregates := false
+	c.spend(pos, len(s.Outputs)*len(s.Group)/4)
 	c.scope.clause = inColumns
 	for i, output := range s.Outputs {
 		if !slices.ContainsFunc(s.Group, func(key ir.Term) bool { return key.Output == i+1 }) {
@@ -50,12 +51,12 @@ type grouping struct {
 }
 
 func (g *grouping) isKey(n *ir.Node) bool {
-	return slices.ContainsFunc(g.s.Group, func(key ir.Term) bool { return ir.Equal(key.X, n) })
+	return slices.ContainsFunc(g.s.Group, func(key ir.Term) bool { return g.c.same(key.X, n) })
 }
 
 func (g *grouping) perGroup(n *ir.Node) *ir.Node {
 	switch {
-	case !n.Reads.Has(g.level), n.Kind == ir.Aggregate && n.Level == g.level:
+	case !n.Reads.Has(g.level), !g.c.spend(n.Pos, 16+len(n.Args)), n.Kind == ir.Aggregate && n.Level == g.level:
 		return n
 	case g.s.Rollup && (n.Kind == ir.Column || g.isKey(n)):
 		return g.rolledUp(n)
@@ -80,7 +81,7 @@ func (g *grouping) perGroup(n *ir.Node) *ir.Node {
 	case g.byConstants[f] && isNumbered(n.Column) && len(g.s.Group) > 0:
 		g.s.Group = append(g.s.Group, ir.Term{X: n}) // which splits no group
 		return n
-	case g.byConstants[f] && (!isNumbered(n.Column) || indexOf(g.s.Outputs, n) >= 0):
+	case g.byConstants[f] && (!isNumbered(n.Column) || g.c.indexOf(g.s.Outputs, n) >= 0):
 		return g.single(n)
 	}
 	return g.c.failf(n.Pos, expr.ErrInvalid, `%.80q can differ within a group; add it to "group" or aggregate it`, n.Column.Name)
@@ -100,7 +101,7 @@ func (g *grouping) rolledUp(n *ir.Node) *ir.Node {
 func (g *grouping) bracketKey(n *ir.Node) *ir.Node {
 	for _, key := range g.s.Group {
 		k := len(key.X.Args)
-		if n.Kind == ir.Infix && key.X.Kind == ir.Infix && n.Op == key.X.Op && k < len(n.Args) && slices.EqualFunc(key.X.Args, n.Args[:k], ir.Equal) {
+		if n.Kind == ir.Infix && key.X.Kind == ir.Infix && n.Op == key.X.Op && k < len(n.Args) && slices.EqualFunc(key.X.Args, n.Args[:k], g.c.same) {
 			return g.c.infix(n.Pos, n.Op, append([]*ir.Node{key.X}, n.Args[k:]...)...)
 		}
 	}

@@ -100,7 +100,7 @@ func (c *checker) insertSelect(e *expr.Insert, insert *ir.Insert) {
 				x = c.fit(c.slot(column), v.Pos, &v.Value, noRecord).Node(column)
 			}
 			insert.Columns = append(insert.Columns, column)
-			replaceOutput(s, i, c.asPinned(x, column))
+			c.replaceOutput(s, i, c.asPinned(x, column))
 		}
 		insert.Given = len(insert.Columns)
 		for _, column := range table.Columns {
@@ -124,7 +124,7 @@ func (c *checker) inserted(e *expr.Inserted) *ir.Node {
 	target := c.inserting.Target
 	column := c.writable(target.Table, &expr.Column{Pos: e.Pos, Name: e.Name})
 	if column == nil {
-		return &ir.Node{}
+		return &c.standIn
 	}
 	at := slices.Index(c.inserting.Columns, column)
 	if at < 0 && c.inserting.Select != nil {

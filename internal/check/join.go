@@ -55,7 +55,7 @@ func (c *checker) natural(join *ir.Source) {
 	var names []string
 	right := c.everything(join.Right)
 	for _, f := range c.everything(join.Left) {
-		if slices.ContainsFunc(right, func(other ir.Field) bool { return strings.EqualFold(other.Column.Name, f.Column.Name) }) {
+		if c.spend(join.Pos, 3*len(right)) && slices.ContainsFunc(right, func(other ir.Field) bool { return strings.EqualFold(other.Column.Name, f.Column.Name) }) {
 			names = append(names, f.Column.Name)
 		}
 	}
@@ -76,6 +76,7 @@ func (c *checker) using(join *ir.Source, names []string) {
 		}
 		return c.only(join.Pos, name, found)
 	}
+	var tests []*ir.Node
 	for _, name := range names {
 		left, right := side(join.Left, !join.Flipped, name), side(join.Right, join.Flipped, name)
 		if c.err != nil {
@@ -83,8 +84,11 @@ func (c *checker) using(join *ir.Source, names []string) {
 		}
 		if m := (ir.Merge{Left: fieldOf(left), Right: fieldOf(right)}); !slices.Contains(join.Merged, m) {
 			join.Merged = append(join.Merged, m)
-			join.On = c.and(join.On, c.compare(join.Pos, expr.Eq, left, right))
+			tests = append(tests, c.compare(join.Pos, expr.Eq, left, right))
 		}
+	}
+	if c.err == nil {
+		join.On = c.joined(join.Pos, expr.And, tests)
 	}
 }
 

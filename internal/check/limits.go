@@ -14,27 +14,50 @@ const (
 	mostSelects = 60   // within each other
 	maxHeight   = 1500 // levels that the server recurses
 	maxTables   = 61   // in one join
+	maxHints    = 64   // on one table; it can have no more indexes
 	maxColumns  = 4096 // in a result, a grouping or an order
 )
-
-// bytesPerNode ties the memory of checking to the limit on the SQL.
-const bytesPerNode = 64
 
 // withinLimits counts n, and returns it unless it passes a limit.
 func (c *checker) withinLimits(n *ir.Node) *ir.Node {
 	if c.query.Tallest == nil || n.Height > c.query.Tallest.Height {
 		c.query.Tallest = n
 	}
-	c.nodes++
-	switch most := max(c.limits.SQL, expr.Limits{}.OrDefault().SQL) / bytesPerNode; {
-	case c.nodes > most:
-		return c.failf(n.Pos, expr.ErrLimit, "the query has more than %d parts", most)
+	switch {
+	case !c.addParts(n.Pos, 1):
+		return &c.standIn
 	case n.Height > maxHeight:
 		return c.failf(n.Pos, expr.ErrLimit, "the server would have to nest more than %d operations", maxHeight)
 	case n.Size > c.limits.SQL:
 		return c.fail(limit.SQL(n.Pos, c.limits.SQL))
 	}
 	return n
+}
+
+// addParts counts what takes memory, and reports whether all is well.
+func (c *checker) addParts(pos expr.Pos, parts int) bool {
+	if c.nodes += parts; c.err == nil && c.nodes > limit.Parts(c.limits) {
+		c.fail(limit.TooManyParts(pos, c.limits))
+	}
+	return c.err == nil
+}
+
+// spend counts the steps of a search, and reports whether all is well. Without a bound, a
+// query with many columns and many references to them would take the product of the two.
+func (c *checker) spend(pos expr.Pos, steps int) bool {
+	if c.steps += steps; c.err == nil && c.steps > limit.Steps(c.limits) {
+		c.failf(pos, expr.ErrLimit, "checking the query would take more than %d steps", limit.Steps(c.limits))
+	}
+	return c.err == nil
+}
+
+// same is [ir.Equal], within the bound on steps.
+func (c *checker) same(a, b *ir.Node) bool {
+	const bytesPerStep = 16
+	if a != b && a.Size == b.Size {
+		c.steps += a.Size / bytesPerStep
+	}
+	return c.spend(b.Pos, 1) && ir.Equal(a, b)
 }
 
 func (c *checker) tooDeep(pos expr.Pos) *ir.Node {

@@ -18,6 +18,9 @@ func (c *checker) lock(s *ir.Select, e *expr.Select) *ir.Lock {
 	}
 	lock, sources := &ir.Lock{Pos: e.Pos, Share: e.Lock.Share, Wait: e.Lock.Wait}, slices.Collect(s.From.Leaves())
 	for _, ref := range e.Lock.Of {
+		if !c.addParts(e.Pos, 1) {
+			return nil
+		}
 		source := c.qualifier(&expr.Column{Pos: e.Pos, Table: ref})
 		if source == nil || source.Table == nil || !slices.Contains(sources, source) {
 			c.failf(e.Pos, expr.ErrInvalid, "%.80q is not a table that this select reads", ref)

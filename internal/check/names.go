@@ -50,6 +50,7 @@ func (c *checker) defaultName(e expr.Expr, x *ir.Node, index int) (name string, 
 			return x.Column.Name, true
 		}
 	case *expr.Alias:
+		c.spend(e.Pos, len(c.scope.results))
 		for _, r := range c.scope.results {
 			if r.x == x {
 				return r.name, true

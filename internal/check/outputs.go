@@ -7,7 +7,8 @@ import (
 
 // outputs checks the result columns of e.
 func (c *checker) outputs(s *ir.Select, e *expr.Select) {
-	s.Outputs, c.scope.results = make([]ir.Output, 0, len(e.Columns)), make([]result, 0, len(e.Columns))
+	n := min(len(e.Columns), maxColumns)
+	s.Outputs, c.scope.results = make([]ir.Output, 0, n), make([]result, 0, n)
 	for _, column := range e.Columns {
 		c.output(s, column)
 	}
@@ -21,7 +22,9 @@ func (c *checker) outputs(s *ir.Select, e *expr.Select) {
 
 func (c *checker) output(s *ir.Select, column expr.Result) {
 	if len(s.Outputs) >= maxColumns {
-		c.failf(expr.Pos{}, expr.ErrLimit, "a select can return at most %d columns", maxColumns)
+		c.tooWide(expr.Pos{})
+	}
+	if c.err != nil {
 		return
 	}
 	if column.Alias != "" {
@@ -47,6 +50,7 @@ func (c *checker) output(s *ir.Select, column expr.Result) {
 
 // addOutput adds an output that later clauses can refer to.
 func (c *checker) addOutput(s *ir.Select, r result) {
+	c.addParts(r.x.Pos, 1)
 	s.Outputs, c.scope.results = append(s.Outputs, ir.Output{X: r.x, Name: r.name}), append(c.scope.results, r)
 }
 
@@ -62,13 +66,20 @@ func (c *checker) allColumns(s *ir.Select, e *expr.AllColumns) {
 	for _, f := range c.everything(source) {
 		c.addOutput(s, result{name: f.Column.Name, x: c.field(e.Pos, f)})
 	}
+	if len(s.Outputs) > maxColumns {
+		c.tooWide(e.Pos)
+	}
+}
+
+func (c *checker) tooWide(pos expr.Pos) {
+	c.failf(pos, expr.ErrLimit, "a select can return at most %d columns", maxColumns)
 }
 
 // replaceOutput has output i of s, whose clauses are not yet fitted to each
 // other, show x. That must sort as what it replaces does.
-func replaceOutput(s *ir.Select, i int, x *ir.Node) {
+func (c *checker) replaceOutput(s *ir.Select, i int, x *ir.Node) {
 	for j, term := range s.Order {
-		if (s.Distinct || s.Rollup) && ir.Equal(term.X, s.Outputs[i].X) {
+		if (s.Distinct || s.Rollup) && x != s.Outputs[i].X && c.same(term.X, s.Outputs[i].X) {
 			s.Order[j].X = x
 		}
 	}

@@ -29,7 +29,7 @@ func (c *checker) page(s *ir.Select, pos expr.Pos, after string) {
 	c.scope.clause = inOrder
 	page := &ir.Page{Size: int(s.Limit.Value.Int())}
 	c.query.Page, s.Limit = page, c.literal(pos, expr.IntValue(int64(page.Size)+1))
-	if s.Distinct && slices.ContainsFunc(s.Order, func(t ir.Term) bool { return indexOf(s.Outputs, t.X) < 0 }) {
+	if s.Distinct && slices.ContainsFunc(s.Order, func(t ir.Term) bool { return c.indexOf(s.Outputs, t.X) < 0 }) {
 		c.failf(pos, expr.ErrInvalid, "a distinct select can be paged only by its result columns")
 	}
 	page.Loose = c.breakTies(s, pos)
@@ -89,7 +89,7 @@ var (
 func (c *checker) breakTies(s *ir.Select, pos expr.Pos) (loose bool) {
 	desc := len(s.Order) > 0 && s.Order[len(s.Order)-1].Desc // so that one index can serve
 	add := func(x *ir.Node) {
-		if !x.Constant() && !slices.ContainsFunc(s.Order, func(t ir.Term) bool { return ir.Equal(t.X, x) }) {
+		if !x.Constant() && !slices.ContainsFunc(s.Order, func(t ir.Term) bool { return c.same(t.X, x) }) {
 			s.Order = append(s.Order, ir.Term{X: x, Desc: desc})
 		}
 	}
@@ -104,7 +104,7 @@ func (c *checker) breakTies(s *ir.Select, pos expr.Pos) (loose bool) {
 		}
 	default:
 		for source := range s.From.Leaves() {
-			keys := slices.DeleteFunc(keysOf(source), func(key []*schema.Column) bool { return len(key) > 0 && c.shownKey(source, key) == nil })
+			keys := slices.DeleteFunc(c.keysOf(source), func(key []*schema.Column) bool { return len(key) > 0 && c.shownKey(source, key) == nil })
 			key := slices.Collect(c.columns(source))
 			if len(keys) > 0 {
 				key = c.shownKey(source, keys[0])

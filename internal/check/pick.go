@@ -70,6 +70,9 @@ func (c *checker) withIDs(pos expr.Pos, target *ir.Source, ids []expr.Expr) *ir.
 	}
 	to, cells := c.keySlot(key[0]), make([][]ir.Cell, 0, len(ids))
 	for i, id := range ids {
+		if !c.addParts(pos, 1) {
+			return &c.standIn
+		}
 		p, isParam := id.(*expr.Param)
 		if !isParam {
 			cells = append(cells, []ir.Cell{c.cell(to, id, i)})
@@ -102,13 +105,16 @@ func (c *checker) withKeys(pos expr.Pos, target *ir.Source, records []expr.Recor
 		slots[i] = c.keySlot(column)
 	}
 	for i, record := range records {
+		if !c.addParts(record.Pos, 2*len(slots)) {
+			return &c.standIn
+		}
 		for _, to := range slots {
 			at := slices.IndexFunc(record.Fields, func(a expr.Assignment) bool {
 				return a.Column != nil && table.Column(a.Column.Name) == table.Column(to.Name)
 			})
 			if at < 0 {
 				c.refuse(record.Pos, to.Column, i, "the key has no value for %s", to.Name)
-				return &ir.Node{}
+				return &c.standIn
 			}
 			keys[i] = append(keys[i], c.cell(to, record.Fields[at].Value, i))
 		}

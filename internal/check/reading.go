@@ -36,7 +36,7 @@ func (c *checker) read(e *expr.Select) {
 		c.addKeys(s, reading.Keys)
 		for i, output := range s.Outputs {
 			if reading.Values && output.X.Type == expr.Timestamp {
-				replaceOutput(s, i, c.inUTC(output.X))
+				c.replaceOutput(s, i, c.inUTC(output.X))
 			}
 		}
 		if reading.Parent != nil {

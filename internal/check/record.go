@@ -5,6 +5,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/limit"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -77,8 +78,7 @@ func (c *checker) records(e *expr.Insert, w *ir.Write) {
 	if c.err != nil {
 		return
 	}
-	const mostCells = 1 << 25
-	if len(e.Records)*len(omitted) > mostCells {
+	if mostCells := limit.Cells(c.limits); len(e.Records)*len(omitted) > mostCells {
 		c.failf(e.Pos, expr.ErrLimit, "an insert can have at most %d values", mostCells)
 		return
 	}
@@ -126,9 +126,13 @@ func (c *checker) complete(w *ir.Write, r *ir.Record, pos expr.Pos, index int) {
 		case isKey && cell.X != nil && cell.X != ir.TheDefault && w.Insert.Target.Filter != nil:
 			c.refuse(pos, column, index, "under the policy, the key field %s needs a value that is given, and not computed", column.Name)
 		case !r.Gives(i) && cell.X == ir.TheDefault && !hasDefault(column):
-			missing := fault(pos, column, index, "the record has no value for %s, which must have one", column.Name)
-			if r.Missing = missing; !keyed || w.OnDuplicate > expr.UpdateDuplicate {
-				c.fail(missing)
+			if r.Missing == nil {
+				r.Missing = func() *expr.Error {
+					return fault(pos, column, index, "the record has no value for %s, which must have one", column.Name)
+				}
+			}
+			if c.err == nil && (!keyed || w.OnDuplicate > expr.UpdateDuplicate) {
+				c.fail(r.Missing())
 			}
 		case w.OnDuplicate == expr.UpdateDuplicate && r.Gives(i) && isTags(column) && cell.X == nil:
 			r.AddTags = c.addTags(ir.ColumnOf(w.Insert.Target, column), splitTags(cell.Value.String()))

@@ -59,7 +59,7 @@ func (c *checker) itemsLike(pos expr.Pos, e expr.Expr, width int) []*ir.Node {
 	items := c.items(e)
 	if len(items) != width {
 		c.failf(pos, expr.ErrInvalid, "a row of %d values cannot be compared with one of %d", width, len(items))
-		return slices.Repeat([]*ir.Node{{}}, width)
+		return slices.Repeat([]*ir.Node{&c.standIn}, width)
 	}
 	return items
 }
@@ -93,7 +93,9 @@ func (c *checker) compareRows(pos expr.Pos, op expr.Op, x, y expr.Expr) *ir.Node
 func (c *checker) rowIn(e *expr.In) *ir.Node {
 	rows := [][]*ir.Node{c.items(e.X)}
 	for _, item := range e.List {
-		rows = append(rows, c.itemsLike(e.Pos, item, len(rows[0])))
+		if rows = append(rows, c.itemsLike(e.Pos, item, len(rows[0]))); c.err != nil {
+			return &c.standIn
+		}
 	}
 	if len(rows) == 1 {
 		return c.never(e.Pos)

@@ -76,7 +76,7 @@ func (c *checker) field(pos expr.Pos, f ir.Field) *ir.Node {
 func (c *checker) column(e *expr.Column) *ir.Node {
 	source := c.qualifier(e)
 	if source == nil {
-		return &ir.Node{}
+		return &c.standIn
 	}
 	if e.ID != 0 {
 		for column := range c.columns(source) {
@@ -97,15 +97,19 @@ func (c *checker) column(e *expr.Column) *ir.Node {
 // alias or else by its table. Failing that, the table's name will do for the one
 // source that reads it under an alias.
 func (c *checker) qualifier(e *expr.Column) *ir.Source {
+	const stepsPerSource = 4
+	if !c.spend(e.Pos, stepsPerSource*len(c.sources)) {
+		return nil
+	}
+	table := c.lookUpTable(e.Table)
 	for s := c.scope; s != nil; s = s.parent {
 		for source := range s.from.Leaves() {
 			if source.Alias != "" && strings.EqualFold(source.Alias, e.Table.Name) && c.seesSource(source) ||
-				source.Alias == "" && source.Table != nil && (source.Table == c.lookUpTable(e.Table) || c.standsIn(source, e.Table)) {
+				source.Alias == "" && source.Table != nil && (source.Table == table || c.standsIn(source, e.Table)) {
 				return source
 			}
 		}
 	}
-	table := c.lookUpTable(e.Table)
 	for s := c.scope; s != nil && table != nil; s = s.parent {
 		var found *ir.Source
 		for source := range s.from.Leaves() {
@@ -172,11 +176,12 @@ func (c *checker) alias(e *expr.Alias, whole bool) *ir.Node {
 // result returns the result column of s that e names, or nil.
 func (c *checker) result(s *scope, e *expr.Alias) *ir.Node {
 	var x *ir.Node
+	c.spend(e.Pos, 3*len(s.results))
 	for _, r := range s.results {
 		if !strings.EqualFold(r.name, e.Name) || !r.explicit && (s.clause == inColumns || s.clause == inWhere) || !c.seesResult(s, r) {
 			continue
 		}
-		if x != nil && !ir.Equal(x, r.x) && s.clause != inWhere {
+		if x != nil && s.clause != inWhere && !c.same(x, r.x) {
 			return c.failf(e.Pos, expr.ErrInvalid, "%.80q is ambiguous: two result columns have that name", e.Name)
 		}
 		if x == nil {
@@ -227,14 +232,18 @@ func (c *checker) find(found []ir.Field, source *ir.Source, name string) []ir.Fi
 	case source == nil:
 	case source.Left != nil:
 		found = c.find(c.find(found, source.Left, name), source.Right, name)
-		for _, m := range source.Merged {
+		c.spend(source.Pos, 1+len(found)*len(source.Merged))
+		for i := 0; i < len(source.Merged) && len(found) > 0; i++ {
+			m := source.Merged[i]
 			found = slices.DeleteFunc(found, func(f ir.Field) bool { return f == m.Right })
 		}
 	case source.Table != nil:
+		c.spend(source.Pos, 4+len(name)/4)
 		if column := c.lookUpColumn(source.Table, name); column != nil {
 			found = append(found, ir.Field{Source: source, Column: column})
 		}
 	default:
+		c.spend(source.Pos, 3*len(source.Columns))
 		for _, column := range source.Columns {
 			if strings.EqualFold(column.Name, name) && c.sees(ir.Field{Source: source, Column: column}) {
 				found = append(found, ir.Field{Source: source, Column: column})
@@ -259,8 +268,12 @@ func (c *checker) everything(source *ir.Source) []ir.Field {
 	if source.Flipped && len(source.Merged) == 0 {
 		first, second = second, first
 	}
+	both := append(c.everything(first), c.everything(second)...)
+	if !c.spend(source.Pos, len(both)*(4+len(source.Merged))) {
+		return nil
+	}
 	var rest []ir.Field
-	for _, f := range append(c.everything(first), c.everything(second)...) {
+	for _, f := range both {
 		switch i := slices.IndexFunc(source.Merged, func(m ir.Merge) bool { return f == m.Left || f == m.Right }); {
 		case i < 0:
 			rest = append(rest, f)

@@ -87,6 +87,10 @@ func (c *checker) jsonKindIn(x *ir.Node, kinds ...string) *ir.Node {
 // searchJSON searches the value at a path of the document doc. JSON's null is
 // NULL there, and a number is compared as one if the text is one too.
 func (c *checker) searchJSON(e *expr.Search, doc *ir.Node) *ir.Node {
+	const longestPath = 4096
+	if len(e.Path) > longestPath {
+		return c.failf(e.Pos, expr.ErrLimit, "a path can have at most %d bytes", longestPath)
+	}
 	path, ok := jsonPath(e.Path)
 	if !ok {
 		return c.failf(e.Pos, expr.ErrSyntax, `%.80q is not a path to one JSON value, such as "$.sizes[0]"`, e.Path)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/limit"
 )
 
 // A use is what the rows of a select are wanted for.
@@ -36,7 +37,7 @@ func (c *checker) adjusted(e *expr.Select, use use, adjust func(*ir.Select)) *ir
 		c.failf(e.Pos, expr.ErrLimit, "the query nests more than %d selects", most)
 	}
 	c.scope = sc
-	if c.err == nil {
+	if c.err == nil && c.addParts(e.Pos, limit.PartsOfSelect) {
 		c.clauses(s, e, use)
 	}
 	if c.err == nil && adjust != nil {
@@ -54,9 +55,6 @@ func (c *checker) adjusted(e *expr.Select, use use, adjust func(*ir.Select)) *ir
 
 func (c *checker) clauses(s *ir.Select, e *expr.Select, use use) {
 	sc := c.scope
-	if n := max(len(e.Columns), len(e.Group), len(e.Order)); n > maxColumns {
-		c.failf(e.Pos, expr.ErrLimit, "a select can return, group or sort by at most %d columns, not %d", maxColumns, n)
-	}
 	c.with(e.With)
 	if e.From != nil {
 		s.From = c.source(s, e.From)
@@ -96,6 +94,9 @@ func (c *checker) clauses(s *ir.Select, e *expr.Select, use use) {
 		for _, column := range c.shownKey(s.From, s.From.Table.PrimaryKey) {
 			s.Order = append(s.Order, ir.Term{X: c.field(e.Pos, ir.Field{Source: s.From, Column: column})})
 		}
+	}
+	if n := max(len(s.Group), len(s.Order)); n > maxColumns {
+		c.failf(e.Pos, expr.ErrLimit, "a select can group or sort by at most %d keys, not %d", maxColumns, n)
 	}
 	sc.clause = inLimit
 	s.Limit, s.Offset = c.count("limit", e.Limit), c.count("offset", e.Offset)

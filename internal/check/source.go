@@ -75,7 +75,13 @@ func (c *checker) readTable(s *ir.Select, e *expr.Table, table *schema.Table) *i
 // hints checks the index hints of e.
 func (c *checker) hints(e *expr.Table, table *schema.Table) []expr.IndexHint {
 	var hints []expr.IndexHint
+	if len(e.Hints) > maxHints {
+		c.failf(e.Pos, expr.ErrLimit, "a table can have at most %d hints", maxHints)
+	}
 	for _, hint := range e.Hints {
+		if !c.addParts(e.Pos, 1+len(hint.Indexes)) {
+			return nil
+		}
 		var known []string
 		for _, index := range table.Indexes {
 			// An index tells of its columns by its name, and by the order that it gives.
@@ -93,7 +99,7 @@ func (c *checker) hints(e *expr.Table, table *schema.Table) []expr.IndexHint {
 			c.failf(e.Pos, expr.ErrInvalid, "%s has hints both to use and to force an index", table.Name)
 		}
 		for _, name := range hint.Indexes {
-			if name == "" || !slices.ContainsFunc(known, func(k string) bool { return strings.EqualFold(k, name) }) {
+			if c.err == nil && !slices.ContainsFunc(known, func(k string) bool { return strings.EqualFold(k, name) }) {
 				c.fail(suggest.Unknown(e.Pos, name, slices.Values(known), "no index %.80q on %s", table.Name))
 			}
 		}
@@ -137,7 +143,7 @@ func (c *checker) declare(source *ir.Source, sqlName string) *ir.Source {
 	}
 	source.Level = c.scope.level
 	source.Name = unique(sqlName, func(name string) bool {
-		return slices.ContainsFunc(c.sources, func(other *ir.Source) bool { return strings.EqualFold(other.Name, name) })
+		return c.spend(source.Pos, 2*len(c.sources)) && slices.ContainsFunc(c.sources, func(other *ir.Source) bool { return strings.EqualFold(other.Name, name) })
 	})
 	c.sources = append(c.sources, source)
 	return source
@@ -181,6 +187,7 @@ func (c *checker) sameWidth(pos expr.Pos, first, s *ir.Select) bool {
 // columnsOf returns the columns of a table that holds the rows of selects.
 func (c *checker) columnsOf(pos expr.Pos, selects ...*ir.Select) []*schema.Column {
 	var columns []*schema.Column
+	c.addParts(pos, 2*len(selects[0].Outputs))
 	values := make([]*ir.Node, len(selects))
 	for i, output := range selects[0].Outputs {
 		column := &schema.Column{Name: output.Name, SQLName: output.SQLName, Nullable: true}

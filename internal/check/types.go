@@ -109,7 +109,7 @@ func (c *checker) bitsAsNumber(x *ir.Node) *ir.Node {
 // handOn prepares the outputs of a select to meet those of another in one column.
 func (c *checker) handOn(s *ir.Select) {
 	for i, output := range s.Outputs {
-		replaceOutput(s, i, c.inZoneOf(expr.DateTime, c.bitsAsNumber(output.X)))
+		c.replaceOutput(s, i, c.inZoneOf(expr.DateTime, c.bitsAsNumber(output.X)))
 	}
 }
 

@@ -48,7 +48,7 @@ func (c *checker) windowCall(over *expr.Over) (call *ir.Node, framed bool) {
 	f := c.function(e)
 	switch {
 	case f == nil:
-		return &ir.Node{}, false
+		return &c.standIn, false
 	case !f.aggregate && !f.window, f.result == expr.JSON, strings.HasSuffix(e.Name, "_DISTINCT"):
 		return c.failf(e.Pos, expr.ErrInvalid, "%s cannot go over a window", e.Name), false
 	}

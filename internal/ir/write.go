@@ -45,10 +45,10 @@ type Insert struct {
 
 // A Record is one row of an [Insert].
 type Record struct {
-	Cells   []Cell // one for each column
-	Omitted []bool // the cells that the record leaves to their defaults; nil if there are none
-	Missing error  // why it can only update a row and not make one; or nil
-	AddTags *Node  // the tags of the row that it updates, with its own added; or nil
+	Cells   []Cell             // one for each column
+	Omitted []bool             // the cells that the record leaves to their defaults; nil if there are none
+	Missing func() *expr.Error // why it can only update a row and not make one; or nil
+	AddTags *Node              // the tags of the row that it updates, with its own added; or nil
 }
 
 // Gives reports whether the record has a value of its own for the column at index i.

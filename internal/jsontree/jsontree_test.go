@@ -60,8 +60,8 @@ func TestFaults(t *testing.T) {
 			t.Errorf("Parse(%q):\n got %v\nwant %s", text, err, want)
 		}
 	}
-	for _, text := range []string{strings.Repeat("[", maxDepth+1), "[" + strings.Repeat("1,", maxValues) + "1]"} {
-		if _, err := Parse(text); !errors.Is(err, expr.ErrLimit) {
+	for _, text := range []string{strings.Repeat("[", maxDepth+1), "[" + strings.Repeat("1,", 2*maxDepth) + "1]"} {
+		if _, err := ParseUpTo(text, 2*maxDepth); !errors.Is(err, expr.ErrLimit) {
 			t.Errorf("Parse(%.10q…) = %v, want a limit", text, err)
 		}
 	}

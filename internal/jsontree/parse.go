@@ -6,17 +6,14 @@
 package jsontree
 
 import (
+	"math"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/exprsql/exprsql/expr"
 )
 
-// Bounds on what reading a text can cost.
-const (
-	maxDepth  = 10_000
-	maxValues = 2_000_000
-)
+const maxDepth = 10_000
 
 // A document is a text and its values in the order written. A member of an
 // object is two tokens, its key and then its value.
@@ -34,7 +31,10 @@ type token struct {
 }
 
 // Parse reads a text that holds one JSON value. Its error is an [*expr.Error].
-func Parse(text string) (Value, error) {
+func Parse(text string) (Value, error) { return ParseUpTo(text, math.MaxInt32) }
+
+// ParseUpTo is [Parse] for a text that may hold at most some keys and values.
+func ParseUpTo(text string, maxValues int) (Value, error) {
 	text, err := Decode(text)
 	if err != nil {
 		return Value{}, err
@@ -42,8 +42,13 @@ func Parse(text string) (Value, error) {
 	if len(text) >= 1<<31 {
 		return Value{}, expr.Errorf(expr.Pos{}, expr.ErrLimit, "the text is 2 GiB or longer")
 	}
-	doc := &document{input: expr.Input{Text: text, Path: pathAt}}
-	p := parser{text: text, tokens: make([]token, 0, min(len(text)/5+4, 4096))}
+	doc := &document{input: expr.Input{Text: text}}
+	doc.input.Path = doc.pathAt
+	room := len(text)/5 + 4
+	if room > 4096 { // growing would leave several times as much behind
+		room = min(maxValues, 1+strings.Count(text, ",")+strings.Count(text, ":")+strings.Count(text, "[")+strings.Count(text, "{"))
+	}
+	p := parser{text: text, maxValues: maxValues, tokens: make([]token, 0, room)}
 	if err := p.all(); err != nil {
 		return Value{}, err
 	}
@@ -53,9 +58,10 @@ func Parse(text string) (Value, error) {
 }
 
 type parser struct {
-	text   string
-	at     int
-	tokens []token
+	text      string
+	at        int
+	maxValues int
+	tokens    []token
 }
 
 func (p *parser) errorf(kind error, format string, args ...any) error {
@@ -96,8 +102,8 @@ func (p *parser) emit(kind Kind, start int, escaped bool) {
 }
 
 func (p *parser) value(depth int) error {
-	if len(p.tokens) >= maxValues {
-		return p.errorf(expr.ErrLimit, "the JSON holds more than %d keys and values", maxValues)
+	if len(p.tokens) >= p.maxValues {
+		return p.errorf(expr.ErrLimit, "the JSON holds more than %d keys and values", p.maxValues)
 	}
 	switch c := p.peek(); {
 	case c == '{':

@@ -196,14 +196,8 @@ func (v Value) checkKeys() error {
 	return nil
 }
 
-// pathAt returns the JSON path of the value that starts at offset. It reads
-// the text again, so that a tree holds nothing but offsets.
-func pathAt(text string, offset int) string {
-	p := parser{text: text}
-	if p.all() != nil {
-		return ""
-	}
-	doc := &document{input: expr.Input{Text: text}, tokens: p.tokens}
+// pathAt returns the JSON path of the value that starts at offset.
+func (doc *document) pathAt(_ string, offset int) string {
 	steps := []string{"$"}
 	for v := (Value{doc, 0}); int(v.token().start) < offset && v.Len() > 0; {
 		var step string

@@ -1,4 +1,4 @@
-// Package limit words the refusals of a query that is too large.
+// Package limit holds the bounds that follow from [expr.Limits], and words their refusals.
 package limit
 
 import (
@@ -7,16 +7,45 @@ import (
 	"github.com/exprsql/exprsql/expr"
 )
 
-// Text refuses query text of a size that any of limits, or else the default, does not allow.
-func Text(size int, limits ...expr.Limits) error {
-	var least expr.Limits
-	for _, l := range limits {
+// Of returns the limits that hold if all of list do.
+func Of(list []expr.Limits) (least expr.Limits) {
+	for _, l := range list {
 		least = least.Least(l)
 	}
-	if most := least.OrDefault().Text; size > most {
-		return expr.Errorf(expr.Pos{}, expr.ErrLimit, "the query is longer than %s", bytes(most))
+	return least.OrDefault()
+}
+
+// Text refuses query text of a size that l does not allow.
+func Text(size int, l expr.Limits) error {
+	if size > l.Text {
+		return expr.Errorf(expr.Pos{}, expr.ErrLimit, "the query is longer than %s", bytes(l.Text))
 	}
 	return nil
+}
+
+// Some bounds keep down the memory and the time that a query takes within its limits.
+// They grow with a limit that is raised, and do not shrink with one that is lowered.
+
+var defaults = expr.Limits{}.OrDefault()
+
+// Tokens returns how many keys and values a text may have.
+func Tokens(l expr.Limits) int { return max(l.Text, defaults.Text) / 8 }
+
+// Parts returns how many nodes a query may have, as it is parsed and as it is checked.
+func Parts(l expr.Limits) int { return max(l.SQL, defaults.SQL) / 80 }
+
+// PartsOfSelect is how many parts a select counts as, without its expressions.
+const PartsOfSelect = 6
+
+// Cells returns how many values the records of an insert may have, with their defaults.
+func Cells(l expr.Limits) int { return max(l.SQL, defaults.SQL) / 8 }
+
+// Steps returns how many comparisons of names and expressions checking may take.
+func Steps(l expr.Limits) int { return max(l.SQL, defaults.SQL) }
+
+// TooManyParts is the error of a query that passes [Parts].
+func TooManyParts(pos expr.Pos, l expr.Limits) *expr.Error {
+	return expr.Errorf(pos, expr.ErrLimit, "the query has more than %d parts", Parts(l))
 }
 
 // SQL is the error of a query whose SQL would be larger than most.

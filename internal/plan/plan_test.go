@@ -148,21 +148,3 @@ func TestBadArguments(t *testing.T) {
 		}
 	}
 }
-
-// TestGrowthIsRefused covers small texts whose SQL would double at each step.
-func TestGrowthIsRefused(t *testing.T) {
-	aliases := `{"e":1,"alias":"a0"}`
-	for i := range 60 {
-		aliases += fmt.Sprintf(`,{"e":{"$+":[{"$alias":"a%d"},{"$alias":"a%[1]d"}]},"alias":"a%d"}`, i, i+1)
-	}
-	for name, query := range map[string]string{
-		"aliases":           `{"columns":[` + aliases + `]}`,
-		"windows":           `{"from":"authors","where":` + strings.Repeat(`{"$in":[1,{"from":"books","limit":2,"where":{"$col":"authors.id"},"columns":{"e":`, 25) + "1" + strings.Repeat("}}]}", 25) + "}",
-		"repeated operands": strings.Repeat(`{"$=":[`, 60) + "1" + strings.Repeat(",1,1]}", 60),
-		"repeated list":     `{"$or":[` + strings.Repeat(`{"$in":[1,{"$param":"list"}]},`, 1000) + `]}`,
-	} {
-		if _, err := compile(query, "", sql.Named("list", make([]int, 100_000))); !errors.Is(err, expr.ErrLimit) {
-			t.Errorf("%s: got %v, want a limit", name, err)
-		}
-	}
-}

@@ -21,7 +21,7 @@ func (r *run) merge(insert ir.Insert) error {
 	}
 	switch {
 	case !found && record.Missing != nil:
-		return record.Missing
+		return record.Missing()
 	case !found:
 		return r.insertNew(insert)
 	case r.OnDuplicate == expr.KeepDuplicate:

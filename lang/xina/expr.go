@@ -12,7 +12,7 @@ import (
 )
 
 func (p *parser) expr(v value) expr.Expr {
-	if p.err != nil {
+	if !p.count(v, 1) {
 		return nil
 	}
 	switch v.Kind() {
@@ -76,6 +76,7 @@ func (p *parser) noForm(v value) {
 		err := member.Errorf(`an expression has a "type" or one key that starts with "$", not %.80q`, key)
 		err.Suggestion = suggest.Nearest(key, slices.Values(append(shortKeys(), "type")))
 		p.check(err)
+		return
 	}
 	p.failf(v, "an expression cannot be an empty object")
 }

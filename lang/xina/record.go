@@ -42,6 +42,7 @@ func (p *parser) data(v value) expr.Expr {
 	if v.Kind() >= jsontree.Array {
 		return literal(v, expr.JSONValue(string(v.AppendJSON(nil))))
 	}
+	p.parts-- // the values of records have a bound of their own
 	return p.expr(v)
 }
 

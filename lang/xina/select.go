@@ -6,6 +6,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/jsontree"
+	"github.com/exprsql/exprsql/internal/limit"
 )
 
 var selectKeys = []string{
@@ -45,7 +46,7 @@ func isSelect(v value) bool {
 }
 
 func (p *parser) selectObject(v value) *expr.Select {
-	if p.err != nil || !p.check(v.Only("a select", selectKeys...)) {
+	if !p.count(v, limit.PartsOfSelect) || !p.check(v.Only("a select", selectKeys...)) {
 		return nil
 	}
 	s := &expr.Select{Pos: v.Pos()}

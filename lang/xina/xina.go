@@ -16,8 +16,8 @@ import (
 )
 
 // Parse reads a query: a select object, an action, or an expression,
-// which it returns as an [*expr.Bare]. Its error is an [*expr.Error]. Of any
-// limits, only that on the text bears on parsing.
+// which it returns as an [*expr.Bare]. Its error is an [*expr.Error]. Without
+// limits, the defaults hold. Some can be judged only when the statement is run.
 func Parse[Text ~string | ~[]byte](text Text, limits ...expr.Limits) (expr.Statement, error) {
 	return parse(text, limits, (*parser).statement)
 }
@@ -30,14 +30,14 @@ func ParseExpr[Text ~string | ~[]byte](text Text, limits ...expr.Limits) (expr.E
 
 func parse[Text ~string | ~[]byte, N expr.Node](text Text, limits []expr.Limits, read func(*parser, value) N) (N, error) {
 	var none N
-	if err := limit.Text(len(text), limits...); err != nil {
+	p := parser{limits: limit.Of(limits)}
+	if err := limit.Text(len(text), p.limits); err != nil {
 		return none, err
 	}
-	root, err := jsontree.Parse(string(text))
+	root, err := jsontree.ParseUpTo(string(text), limit.Tokens(p.limits))
 	if err != nil {
 		return none, err
 	}
-	var p parser
 	node := read(&p, root)
 	if p.err != nil {
 		return none, p.err
@@ -49,7 +49,19 @@ type value = jsontree.Value
 
 // A parser keeps the first fault it meets. After one it stops descending, and
 // what it returns is of no use.
-type parser struct{ err error }
+type parser struct {
+	err    error
+	limits expr.Limits
+	parts  int
+}
+
+// count counts the node at v as some parts, and reports whether all is well.
+func (p *parser) count(v value, parts int) bool {
+	if p.parts += parts; p.err == nil && p.parts > limit.Parts(p.limits) {
+		p.err = limit.TooManyParts(v.Pos(), p.limits)
+	}
+	return p.err == nil
+}
 
 // check records err, if it is the first fault, and reports whether all is well.
 func (p *parser) check(err error) bool {
