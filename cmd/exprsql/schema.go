@@ -22,11 +22,13 @@ import (
 func schemaCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "schema",
-		Short: "Dump a server's schema, or create a catalog's tables",
+		Short: "Dump a schema, create its tables, or describe its queries",
 		Args:  cobra.NoArgs,
-		RunE:  func(*cobra.Command, []string) error { return errors.New("schema needs one of dump, ddl and apply") },
+		RunE: func(*cobra.Command, []string) error {
+			return errors.New("schema needs one of dump, ddl, apply and json")
+		},
 	}
-	cmd.AddCommand(dumpCommand(), ddlCommand(), applyCommand())
+	cmd.AddCommand(dumpCommand(), ddlCommand(), applyCommand(), jsonSchemaCommand())
 	return cmd
 }
 

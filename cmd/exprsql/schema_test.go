@@ -33,7 +33,7 @@ func TestSchemaDDL(t *testing.T) {
 
 func TestSchemaFaults(t *testing.T) {
 	file, dsn := fixture.File(t, oneTable), hangingUpDSN(t)
-	wantFault(t, statusRejected, "one of dump, ddl and apply", "schema")
+	wantFault(t, statusRejected, "one of dump, ddl, apply and json", "schema")
 	wantFault(t, statusRejected, `unknown command "dmup"`, "schema", "dmup")
 	wantFault(t, statusRejected, "give --dsn", "schema", "dump")
 	wantFault(t, statusRejected, "names no database", "schema", "dump", "--dsn", strings.TrimSuffix(dsn, "shop"))

@@ -1,0 +1,63 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/exprsql/exprsql/driver"
+	"github.com/exprsql/exprsql/policy"
+)
+
+func jsonSchemaCommand() *cobra.Command {
+	var flags schemaFlags
+	var policyFile string
+	cmd := &cobra.Command{
+		Use:   "json (--dsn DSN | --catalog FILE) [--policy FILE]",
+		Short: "Print a JSON Schema of the queries that are allowed",
+		Long: `Print a JSON Schema of the XINA queries that a schema and a policy allow, for
+editors, forms and language models. It names nothing that the policy hides. A
+policy in the DSN holds too.`,
+		Example: `  exprsql schema json --catalog catalog.json --policy policy.json > query.schema.json`,
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			_, options, err := driver.ParseDSN(flags.serverDSN())
+			if err != nil {
+				return err
+			}
+			var files []string
+			if options.PolicyFile != "" {
+				files = append(files, options.PolicyFile)
+			}
+			if cmd.Flags().Changed("policy") { // an empty name is an error, and not "show everything"
+				files = append(files, policyFile)
+			}
+			policies := make([]*policy.Policy, len(files))
+			for i, file := range files {
+				if policies[i], err = policy.Load(file); err != nil {
+					return err
+				}
+			}
+			catalog, err := flags.load()
+			if errors.Is(err, errNoCatalog) {
+				if flags.serverDSN() == "" {
+					return errors.New("there is no schema to describe: give --dsn or --catalog")
+				}
+				catalog, err = flags.introspect(cmd.Context())
+			}
+			if err != nil {
+				return err
+			}
+			document, err := policy.JSONSchema(catalog, policies...)
+			if err != nil {
+				return err
+			}
+			_, err = cmd.OutOrStdout().Write(document)
+			return fromServer(err)
+		},
+	}
+	flags.addDSN(cmd)
+	flags.addCatalog(cmd)
+	cmd.Flags().StringVar(&policyFile, "policy", "", "describe only what the policy in `FILE` allows")
+	return cmd
+}
