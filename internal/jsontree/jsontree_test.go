@@ -48,6 +48,8 @@ func TestFaults(t *testing.T) {
 		`[1,,]`:                    `line 1, column 4: found ',' where a JSON value should be`,
 		`[01]`:                     `line 1, column 3: found '1' where ',' or ']' should be`,
 		`{a:1}`:                    `line 1, column 2: found 'a' where a key in double quotes should be`,
+		"{\"a\": 1 /* one */}":     "line 1, column 9: JSON cannot have a comment; take it out",
+		"```json\n1\n```":          "line 1, column 1: JSON cannot have a Markdown fence; take it out",
 		`1.`:                       "line 1, column 3: the JSON ends where a digit should be",
 		"1\x00\x00":                "the text is in UTF-16 but broken at byte 2; save it as UTF-8",
 		`"\ud83d"`:                 `line 1, column 2: "\\ud83d" does not start a valid escape`,

@@ -73,6 +73,9 @@ func (p *parser) expected(what string) error {
 	if p.at >= len(p.text) {
 		return p.errorf(expr.ErrSyntax, "the JSON ends where %s should be", what)
 	}
+	if what := stray(p.text[p.at:]); what != "" {
+		return p.errorf(expr.ErrSyntax, "JSON cannot have %s; take it out", what)
+	}
 	found, _ := utf8.DecodeRuneInString(p.text[p.at:])
 	return p.errorf(expr.ErrSyntax, "found %q where %s should be", found, what)
 }

@@ -161,3 +161,14 @@ func Starts(text string) bool {
 	return strings.IndexByte(`{["0123456789`, text[0]) >= 0 ||
 		strings.HasPrefix(text, "true") || strings.HasPrefix(text, "false") || strings.HasPrefix(text, "null")
 }
+
+// stray names what text starts with, if that is something that people put in or around JSON.
+func stray(text string) string {
+	switch {
+	case strings.HasPrefix(text, "//"), strings.HasPrefix(text, "/*"):
+		return "a comment"
+	case strings.HasPrefix(text, "```"):
+		return "a Markdown fence"
+	}
+	return ""
+}

@@ -2,6 +2,7 @@
 package suggest
 
 import (
+	"fmt"
 	"iter"
 	"strings"
 
@@ -13,7 +14,15 @@ import (
 func Unknown(pos expr.Pos, name string, valid iter.Seq[string], format string, args ...any) *expr.Error {
 	err := expr.Errorf(pos, expr.ErrUnknownName, format, append([]any{name}, args...)...)
 	err.Suggestion = Nearest(name, valid)
+	if err.Suggestion != "" && hasLooseAccent(name) != hasLooseAccent(err.Suggestion) { // the two may look alike
+		err.Message += fmt.Sprintf(" (an accent is a character of its own in one of %+.80q and %+.80q)", name, err.Suggestion)
+	}
 	return err
+}
+
+// hasLooseAccent reports whether name has a combining diacritical mark.
+func hasLooseAccent(name string) bool {
+	return strings.ContainsFunc(name, func(r rune) bool { return '\u0300' <= r && r <= '\u036f' })
 }
 
 // Nearest returns the valid name most like name, or "" if none is close. Of
