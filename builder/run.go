@@ -12,6 +12,7 @@ import (
 	"github.com/exprsql/exprsql/internal/handle"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/isnil"
+	"github.com/exprsql/exprsql/internal/plainsql"
 	"github.com/exprsql/exprsql/internal/plan"
 	"github.com/exprsql/exprsql/internal/render"
 	"github.com/exprsql/exprsql/internal/write"
@@ -69,7 +70,7 @@ func (j job) check(ctx context.Context, db DB) (context.Context, *ir.Query, erro
 	j.env.Caller = caller.Of(ctx)
 	j.env.Terms = terms.And(j.env.Terms)
 	q, err := check.Statement(j.node, j.env)
-	return caller.Passing(ctx, j.env.Policies), q, err
+	return caller.Passing(plainsql.Context(ctx), j.env.Policies), q, err
 }
 
 // query sends the checked form of a job that reads.

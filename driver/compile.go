@@ -9,6 +9,8 @@ import (
 	"github.com/exprsql/exprsql/internal/check"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/jsontree"
+	"github.com/exprsql/exprsql/internal/languages"
+	"github.com/exprsql/exprsql/internal/plainsql"
 	"github.com/exprsql/exprsql/internal/plan"
 	"github.com/exprsql/exprsql/lang/xina"
 )
@@ -73,7 +75,16 @@ func (c *Connector) parse(ctx context.Context, query string) (expr.Statement, er
 	if err := r.language.validate(); err != nil {
 		return nil, err
 	}
-	if cmp.Or(r.language, c.options.Language) != SQL && jsontree.Starts(query) {
+	name := cmp.Or(r.language, c.options.Language)
+	switch language, embedded := languages.Named(string(name)); {
+	case name == SQL || plainsql.Marked(ctx):
+	case embedded && (!language.JSON || jsontree.Starts(query)):
+		x, err := language.Parse(query, c.callerOf(ctx).Limits)
+		if err != nil {
+			return nil, err
+		}
+		return &expr.Bare{Pos: x.Position(), X: x}, nil
+	case jsontree.Starts(query):
 		return xina.Parse(query, c.callerOf(ctx).Limits)
 	}
 	if r.from != "" || r.where != "" {
@@ -91,7 +102,7 @@ func (c *Connector) check(ctx context.Context, stmt expr.Statement, env check.En
 	if err != nil {
 		return nil, err
 	}
-	if err := c.learn(ctx, func() bool { return c.catalog.Load() == nil && namesTable(stmt) }); err != nil {
+	if err := c.learn(ctx, func() bool { return c.catalog.Load() == nil && namesTable(stmt, c.inner != nil) }); err != nil {
 		return nil, err
 	}
 	env.Catalog = c.catalog.Load()
@@ -126,19 +137,27 @@ func (r request) applyRows(stmt expr.Statement, limits expr.Limits) (_ expr.Stat
 		bare.From = &expr.Table{Ref: expr.TableRef{Name: r.from}}
 	}
 	if r.where != "" {
-		if bare.Where, err = xina.ParseExpr(r.where, limits); err != nil {
+		parse := xina.ParseExpr[string]
+		if embedded, ok := bare.X.(*expr.Embedded); ok {
+			language, _ := languages.Named(embedded.Language)
+			parse = language.Parse
+		}
+		if bare.Where, err = parse(r.where, limits); err != nil {
 			return nil, inCondition(err)
 		}
 	}
 	return bare, nil
 }
 
-func namesTable(stmt expr.Statement) bool {
+// namesTable reports whether stmt needs a catalog. Embedded text may, so it gets one if there is a server.
+func namesTable(stmt expr.Statement, hasServer bool) bool {
 	found := false
 	expr.Inspect(stmt, func(n expr.Node) bool {
 		switch n.(type) {
-		case *expr.Table, *expr.Column:
+		case *expr.Table, *expr.Column, *expr.NextValue:
 			found = true
+		case *expr.Embedded:
+			found = found || hasServer
 		}
 		return !found
 	})

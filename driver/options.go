@@ -3,10 +3,12 @@ package driver
 import (
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/caller"
+	"github.com/exprsql/exprsql/internal/languages"
 	"github.com/exprsql/exprsql/internal/suggest"
 	"github.com/exprsql/exprsql/policy"
 	"github.com/exprsql/exprsql/schema"
@@ -36,17 +38,20 @@ type Language string
 
 // The languages.
 const (
-	XINA Language = "xina" // JSON is XINA, and any other text is SQL; the default
-	SQL  Language = "sql"  // all text is SQL
+	XINA   Language = "xina"   // JSON is XINA, and any other text is SQL; the default
+	MWater Language = "mwater" // JSON is an mWater expression, and any other text is SQL
+	HTSQL  Language = "htsql"
+	Genji  Language = "genji"
+	SQLPP  Language = "sqlpp" // SQL++
+	SQL    Language = "sql"   // all text is SQL
 )
 
-var languages = []string{string(XINA), string(SQL)}
-
 func (l Language) validate() error {
-	if l == "" || slices.Contains(languages, string(l)) {
+	if _, ok := languages.Named(string(l)); ok || l == "" || l == XINA || l == SQL {
 		return nil
 	}
-	return suggest.Unknown(expr.Pos{}, string(l), slices.Values(languages), "no language %.80q: there are xina and sql")
+	names := slices.Concat([]string{string(XINA)}, languages.Names(), []string{string(SQL)})
+	return suggest.Unknown(expr.Pos{}, string(l), slices.Values(names), "no language %.80q: there are %s", strings.Join(names, ", "))
 }
 
 // A request is what a context says about the queries that are run with it.
@@ -72,8 +77,8 @@ func WithLanguage(ctx context.Context, language Language) context.Context {
 }
 
 // WithRows returns a context in which a bare expression is evaluated on the rows
-// of the table from for which the expression where holds. Either may be empty.
-// Any other query fails in that context, so the condition is never skipped.
+// of the table from for which where holds, which is in the query's language. Either
+// may be empty. Any other query fails in that context, so the condition is never skipped.
 func WithRows(ctx context.Context, from, where string) context.Context {
 	r := requestOf(ctx)
 	r.from, r.where = from, where

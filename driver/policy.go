@@ -41,7 +41,7 @@ func (c *Connector) allowSQL(ctx context.Context) error {
 	if caller.HasPassed(ctx, c.terms.Policies) && caller.HasPassed(ctx, caller.Of(ctx).Policies) {
 		return nil
 	}
-	return expr.Errorf(expr.Pos{}, expr.ErrDenied, "raw SQL is not allowed under a policy; write the query as JSON")
+	return expr.Errorf(expr.Pos{}, expr.ErrDenied, "raw SQL is not allowed under a policy; write the query in another language")
 }
 
 // answers reports whether args are package builder's question, which it then answers.

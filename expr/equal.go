@@ -11,7 +11,7 @@ func equal(a, b reflect.Value) bool {
 		return a.IsValid() == b.IsValid()
 	}
 	switch a.Type() {
-	case reflect.TypeFor[Pos](), reflect.TypeFor[Catalog]():
+	case reflect.TypeFor[Pos](), reflect.TypeFor[Catalog](), reflect.TypeFor[Syntax]():
 		return a.Type() == b.Type()
 	case reflect.TypeFor[Policy]():
 		return a.Type() == b.Type() && a.Equal(b)

@@ -24,8 +24,9 @@ var (
 	// ErrDenied means that a policy does not allow what the query does. A table or
 	// column that a policy hides is an [ErrUnknownName].
 	ErrDenied = errors.New("denied by the policy")
-	// ErrData means that the server could not compute or store a value of a query under
-	// a policy. The server's own error is wrapped too, and may tell what is hidden.
+	// ErrData means that a value met on the server breaks a rule of the query's language or,
+	// under a policy, could not be computed or stored. The server's own error is wrapped
+	// too, and may tell what is hidden.
 	ErrData = errors.New("refused by the server")
 )
 

@@ -114,7 +114,7 @@ type (
 		Else     Expr // nil means NULL
 	}
 
-	// A Collate gives the text X a collation.
+	// A Collate gives the text X a collation: one of the server's, or [Exact].
 	Collate struct {
 		Pos
 		isExpr
@@ -242,6 +242,10 @@ type (
 		Err error
 	}
 )
+
+// Exact is the collation, on either server, that compares text by code point. Letter
+// case, accents and trailing spaces count. A test for equality still uses an index.
+const Exact = "exact"
 
 // A Policy is that of a [Guarded]. Only package policy has one.
 type Policy interface {

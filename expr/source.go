@@ -39,6 +39,17 @@ type (
 		Lateral bool   // it can read the sources on the left of its join
 	}
 
+	// A JSONTable has a row for each value that Path finds in the JSON value X, which can
+	// read the sources on the left of its join. A path is "$" and then any of the steps
+	// ".name", ".*", "[0]" and "[*]".
+	JSONTable struct {
+		Pos
+		X       Expr
+		Path    string
+		Columns []JSONColumn
+		Alias   string
+	}
+
 	// A Compound combines the rows of its selects from left to right, under the
 	// column names of the first.
 	Compound struct {
@@ -49,10 +60,18 @@ type (
 	}
 )
 
-func (*Table) sourceNode()    {}
-func (*Join) sourceNode()     {}
-func (*Derived) sourceNode()  {}
-func (*Compound) sourceNode() {}
+func (*Table) sourceNode()     {}
+func (*Join) sourceNode()      {}
+func (*Derived) sourceNode()   {}
+func (*Compound) sourceNode()  {}
+func (*JSONTable) sourceNode() {}
+
+// A JSONColumn is a column of a [JSONTable].
+type JSONColumn struct {
+	Name string
+	Path string // from the value of the row; if empty, the column counts the rows from 1
+	Type Type   // JSON, Text, Int, Decimal or Float
+}
 
 // A JoinKind tells which rows a [Join] keeps.
 type JoinKind uint8

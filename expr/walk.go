@@ -39,6 +39,8 @@ func Inspect(n Node, visit func(Node) bool) {
 		each(n.Text)
 	case *Guarded:
 		each(n.X)
+	case *Require:
+		each(n.Condition, n.X)
 	case *Cast:
 		each(n.X)
 	case *Row:
@@ -71,6 +73,8 @@ func Inspect(n Node, visit func(Node) bool) {
 		each(n.Left, n.Right, n.On)
 	case *Derived:
 		each(n.Select)
+	case *JSONTable:
+		each(n.X)
 	case *Compound:
 		inspectAll(n.Selects, visit)
 	case *CTE:
@@ -80,6 +84,7 @@ func Inspect(n Node, visit func(Node) bool) {
 		inspectRecords(n.Records, visit)
 		each(n.Select)
 		inspectAssignments(n.Set, visit)
+		inspectAll(n.Dependents, visit)
 	case *Update:
 		inspectRows(&n.Rows, visit)
 		inspectAssignments(n.Set, visit)

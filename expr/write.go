@@ -19,6 +19,8 @@ type (
 		// Others is [Delete] or [Trash] to remove the rows that are not among
 		// Records, or [Discard].
 		Others Removal
+		// Dependents are inserted next, and can refer to the one record with [Inserted].
+		Dependents []*Insert
 	}
 
 	// An Update changes rows. Every value of Set sees a row as it was before.
@@ -87,7 +89,8 @@ type (
 	}
 
 	// An Inserted is, in the Set of an [Insert], the value that the duplicate
-	// record has for a column.
+	// record has for a column. In one of its Dependents it is the value that the
+	// record was given, or the id that the server gave it.
 	Inserted struct {
 		Pos
 		isExpr

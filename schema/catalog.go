@@ -29,6 +29,9 @@ type Table struct {
 	UniqueKeys  [][]*Column // the other keys
 	ForeignKeys []ForeignKey
 	Indexes     []TableIndex // all of them, the primary key first
+	Links       []TableLink  // those that the catalog names
+	Formulas    []Formula
+	Ordering    *Column // may be nil
 
 	// Key tells records apart in a write: the key fields of a XINA database,
 	// or else the primary key. It may be empty.
@@ -55,6 +58,7 @@ type Column struct {
 	XINAType string // such as "int(4)"; empty if the column has a server's type
 
 	Members   []string // all that an ENUM, a SET or a strict field can hold; else nil
+	Options   []Option // what a field is meant to hold
 	Collation string   // of a text, if known
 	Def       string   // the default value as text, or empty
 	Default   string   // the default value as SQL, or empty
@@ -88,6 +92,15 @@ type ForeignKey struct {
 	To      []*Column
 
 	def Reference
+}
+
+// A TableLink is a [Link] of a [Table].
+type TableLink struct {
+	Name    string
+	Columns []*Column
+	Table   *Table
+	To      []*Column
+	Plural  bool
 }
 
 // Tables yields the tables in the order they were defined.

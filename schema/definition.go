@@ -75,7 +75,14 @@ type Field struct {
 
 // An Option is a value that a field is meant to hold.
 type Option struct {
-	Value string `json:"value"`
+	Value  string  `json:"value"`
+	Labels []Label `json:"labels"` // the first serves any locale that has none
+}
+
+// A Label is what an option is called in one locale.
+type Label struct {
+	Locale string `json:"locale"`
+	Text   string `json:"text"`
 }
 
 // A Blob is a named attachment of a database's records. Queries see its
@@ -122,6 +129,28 @@ type SystemTable struct {
 	Indexes     []Index     `json:"indexes"`
 	ForeignKeys []Reference `json:"foreign_keys"`
 	Checks      []Check     `json:"checks"`
+
+	// The server knows nothing of the rest.
+	Links    []Link    `json:"links"`
+	Formulas []Formula `json:"formulas"`
+	Ordering string    `json:"ordering"` // the column that tells mWater which row is last
+}
+
+// A Link names the rows of Table whose columns To equal a row's Columns. A foreign
+// key is a link in both directions without being listed as one.
+type Link struct {
+	Name    string   `json:"name"`
+	Columns []string `json:"columns"`
+	Table   string   `json:"table"`
+	To      []string `json:"to"`
+	Plural  bool     `json:"plural"` // there can be several such rows
+}
+
+// A Formula is an expression that queries in its language read as a column.
+type Formula struct {
+	Name     string `json:"name"`
+	Language string `json:"language"` // "mwater"
+	Text     string `json:"text"`
 }
 
 // A Reference declares a foreign key.

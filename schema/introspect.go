@@ -8,6 +8,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/exprsql/exprsql/internal/plainsql"
 )
 
 // A Querier runs SQL. *sql.DB, *sql.Conn and *sql.Tx are Queriers.
@@ -77,7 +79,7 @@ type row map[string]string
 
 // each runs query and calls f with each row, which f must not keep.
 func (in *introspection) each(ctx context.Context, query string, f func(row)) error {
-	rows, err := in.db.QueryContext(ctx, query)
+	rows, err := in.db.QueryContext(plainsql.Context(ctx), query)
 	if err != nil {
 		return err
 	}

@@ -132,16 +132,22 @@ func (b *builder) lookUp(at string, t *Table, names []string) []*Column {
 	return columns
 }
 
-func (b *builder) foreignKey(at string, t *Table, ref Reference) {
+// reference resolves ref. Its Table is nil after a fault.
+func (b *builder) reference(at string, t *Table, ref Reference) ForeignKey {
 	target := b.catalog.Table(ref.Table)
 	if target == nil {
 		b.fail(at+".table", suggest.Unknown(expr.Pos{}, ref.Table, b.catalog.TableNames(), "no table %.80q"))
-		return
+		return ForeignKey{}
 	}
 	key := ForeignKey{ref.Name, b.lookUp(at+".columns", t, ref.Columns), target, b.lookUp(at+".to", target, ref.To), ref}
 	if len(key.Columns) != len(key.To) {
 		b.failf(at, `"columns" has %d names and "to" has %d`, len(key.Columns), len(key.To))
 	}
+	return key
+}
+
+func (b *builder) foreignKey(at string, t *Table, ref Reference) {
+	key := b.reference(at, t, ref)
 	actions := []string{"cascade", "set null", "set default", "restrict", "no action"}
 	b.checkWord(at+".on_delete", ref.OnDelete, "action", actions...)
 	b.checkWord(at+".on_update", ref.OnUpdate, "action", actions...)

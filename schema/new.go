@@ -37,6 +37,7 @@ func New(def Definition) (*Catalog, error) {
 		for j, ref := range t.ForeignKeys {
 			b.foreignKey(item(item("$", "system", i), "foreign_keys", j), b.catalog.byName[t.Name], ref)
 		}
+		b.links(item("$", "system", i), b.catalog.byName[t.Name], t)
 	}
 	if b.err != nil {
 		return nil, b.err
@@ -115,7 +116,7 @@ func (b *builder) columns(at func(i int) string, t *Table, fields []Field) {
 		c := &Column{
 			Name: f.Name, Label: f.Label, ID: f.ID, SQLName: cmp.Or(f.Column, f.Name),
 			Nullable: f.Nul, AutoIncrement: f.AutoIncrement, Generated: f.Generated || f.As != "", Invisible: f.Invisible,
-			Collation: f.Collation, Def: f.Def, Default: f.Default, OnUpdate: f.OnUpdate, def: f, at: at(i),
+			Collation: f.Collation, Def: f.Def, Default: f.Default, OnUpdate: f.OnUpdate, Options: f.Options, def: f, at: at(i),
 		}
 		if strings.EqualFold(c.Default, "NULL") {
 			c.Default = ""

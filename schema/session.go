@@ -8,6 +8,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/exprsql/exprsql/internal/plainsql"
 )
 
 // settings give values, as SQL, to variables of a session.
@@ -37,7 +39,7 @@ func (s settings) during(ctx context.Context, conn *sql.Conn, prefix string, f f
 		return f()
 	}
 	set := func(statement string) error {
-		_, err := conn.ExecContext(ctx, statement)
+		_, err := conn.ExecContext(plainsql.Context(ctx), statement)
 		if err != nil {
 			_ = conn.Raw(func(any) error { return driver.ErrBadConn }) // returns just that error
 		}

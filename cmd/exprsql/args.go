@@ -9,7 +9,9 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/exprsql/exprsql/driver"
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/languages"
 	"github.com/exprsql/exprsql/internal/render"
 	"github.com/exprsql/exprsql/lang/xina"
 )
@@ -17,10 +19,17 @@ import (
 var argumentName = regexp.MustCompile(`^\pL`) // database/sql's rule
 
 // arguments reads the values of --arg and --named.
-func arguments(positional, named []string) ([]any, error) {
+func arguments(positional, named []string, name driver.Language) ([]any, error) {
+	language, _ := languages.Named(string(name))
+	read := func(text string) (any, error) {
+		if language.Documents && json.Valid([]byte(text)) {
+			return json.RawMessage(text), nil
+		}
+		return argument([]byte(text), true)
+	}
 	var args []any
 	for _, text := range positional {
-		arg, err := argument([]byte(text), true)
+		arg, err := read(text)
 		if err != nil {
 			return nil, fmt.Errorf("--arg: %w", err)
 		}
@@ -35,7 +44,7 @@ func arguments(positional, named []string) ([]any, error) {
 		if seen[name] {
 			return nil, fmt.Errorf("--named %s is given twice", name)
 		}
-		arg, err := argument([]byte(text), true)
+		arg, err := read(text)
 		if err != nil {
 			return nil, fmt.Errorf("--named %s: %w", name, err)
 		}

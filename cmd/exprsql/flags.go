@@ -38,7 +38,7 @@ func (f *queryFlags) addTo(cmd *cobra.Command, formatUsage string) {
 	flags.StringVar(&f.dsn, "dsn", "", "a `DSN`: user:password@tcp(host:port)/database (default $EXPRSQL_DSN)")
 	flags.StringVar(&f.catalog, "catalog", "", "check against the catalog in `FILE`, not the server's schema")
 	flags.StringVar(&f.policy, "policy", "", "hold the query to the policy in `FILE`")
-	flags.StringVar(&f.lang, "lang", "", "the language's `NAME`: xina (default; text that is not JSON is SQL) or sql")
+	flags.StringVar(&f.lang, "lang", "", "the language's `NAME`: xina (default; text that is not JSON is SQL), mwater, htsql, genji, sqlpp or sql")
 	flags.StringVar(&f.from, "from", "", "evaluate a bare expression on the rows of `TABLE`")
 	flags.StringVar(&f.where, "where", "", "evaluate it only on the rows for which `EXPR` holds")
 	flags.StringArrayVar(&f.args, "arg", nil, "the next positional argument, as `JSON`")
@@ -65,10 +65,14 @@ func (f *queryFlags) compile(cmd *cobra.Command, operands, formats []string) (ct
 	if ctx, err = f.context(cmd); err != nil {
 		return nil, r, err
 	}
-	if r.args, err = arguments(f.args, f.named); err != nil {
+	config, options, err := f.options()
+	if err != nil {
 		return nil, r, err
 	}
-	if r.connector, err = f.connector(); err != nil {
+	if r.args, err = arguments(f.args, f.named, options.Language); err != nil {
+		return nil, r, err
+	}
+	if r.connector, err = f.connector(config, options); err != nil {
 		return nil, r, err
 	}
 	if r.text, err = f.read(cmd.InOrStdin(), operands); err != nil {
@@ -110,13 +114,15 @@ func (f *queryFlags) context(cmd *cobra.Command) (context.Context, error) {
 
 func (f *queryFlags) serverDSN() string { return cmp.Or(f.dsn, os.Getenv("EXPRSQL_DSN")) }
 
-func (f *queryFlags) connector() (*driver.Connector, error) {
+// options returns what the DSN says, with the flags in the place of its options.
+func (f *queryFlags) options() (*mysql.Config, driver.Options, error) {
 	config, options, err := driver.ParseDSN(f.serverDSN())
-	if err != nil {
-		return nil, err
-	}
 	options.CatalogFile = cmp.Or(f.catalog, options.CatalogFile)
 	options.Language = cmp.Or(driver.Language(f.lang), options.Language)
+	return config, options, err
+}
+
+func (f *queryFlags) connector(config *mysql.Config, options driver.Options) (_ *driver.Connector, err error) {
 	var inner sqldriver.Connector
 	if f.serverDSN() != "" && !f.offline(options) {
 		// Times are printed as UTC, so the session must be in it.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/output"
+	"github.com/exprsql/exprsql/internal/plainsql"
 )
 
 func queryCommand() *cobra.Command {
@@ -82,7 +83,7 @@ func (p printer) run(ctx context.Context, r request) error {
 	defer cancel()
 	printed, err := p.results(ctx, conn, r)
 	if err == nil && !printed {
-		_, err = p.results(ctx, conn, request{text: "SELECT GREATEST(ROW_COUNT(), 0) AS rows_affected"})
+		_, err = p.results(plainsql.Context(ctx), conn, request{text: "SELECT GREATEST(ROW_COUNT(), 0) AS rows_affected"})
 	}
 	return err
 }

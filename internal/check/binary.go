@@ -67,9 +67,12 @@ func (c *checker) compare(pos expr.Pos, op expr.Op, x, y *ir.Node) *ir.Node {
 		return c.infix(pos, op, x, y)
 	case expr.Like, expr.Regexp:
 		return c.infix(pos, op, x, y)
-	default:
-		return c.infix(pos, op, c.comparable(x, y)...)
+	case expr.Eq, expr.NullSafeEq:
+		if loose := loosened([]*ir.Node{x, y}); loose != nil {
+			return c.and(c.infix(pos, op, loose...), c.infix(pos, op, x, y))
+		}
 	}
+	return c.infix(pos, op, c.comparable(x, y)...)
 }
 
 func isLogic(op expr.Op) bool { return op == expr.And || op == expr.Or }

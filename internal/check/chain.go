@@ -5,14 +5,12 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/limit"
 )
-
-// linksPerLevel is how many links of a chain of one operator count as one level of nesting.
-const linksPerLevel = 1000
 
 // link checks an operand of op.
 func (c *checker) link(op expr.Op, operand expr.Expr) *ir.Node {
-	if !isLink(operand, op) || c.brackets == linksPerLevel || c.err != nil {
+	if !isLink(operand, op) || c.brackets == limit.LinksPerLevel || c.err != nil {
 		return c.expr(operand)
 	}
 	c.brackets++

@@ -5,6 +5,7 @@ package check
 
 import (
 	"database/sql/driver"
+	"time"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/access"
@@ -32,6 +33,17 @@ func Statement(stmt expr.Statement, env Env) (*ir.Query, error) {
 		return nil, err
 	}
 	c := newChecker(env, views)
+	c.statement(stmt)
+	c.checkLeftovers()
+	c.fence()
+	c.capRows()
+	if c.err != nil {
+		return nil, c.failure()
+	}
+	return c.query, nil
+}
+
+func (c *checker) statement(stmt expr.Statement) {
 	switch stmt := stmt.(type) {
 	case *expr.Select:
 		c.read(stmt)
@@ -54,13 +66,6 @@ func Statement(stmt expr.Statement, env Env) (*ir.Query, error) {
 	default:
 		c.failf(expr.Pos{}, expr.ErrInvalid, "there is no statement")
 	}
-	c.checkLeftovers()
-	c.fence()
-	c.capRows()
-	if c.err != nil {
-		return nil, c.failure()
-	}
-	return c.query, nil
 }
 
 func newChecker(env Env, views access.Views) *checker {
@@ -76,6 +81,9 @@ func newChecker(env Env, views access.Views) *checker {
 // table of its first column. A column in a subquery counts only if the subquery
 // cannot resolve it, which takes a first check to find out.
 func (c *checker) bare(b *expr.Bare) {
+	if c.embeddedQuery(b) {
+		return
+	}
 	s := &expr.Select{Pos: b.Pos, Columns: []expr.Result{{X: b.X}}, Where: b.Where}
 	if b.From != nil {
 		s.From = b.From
@@ -103,9 +111,11 @@ type checker struct {
 	scope      *scope
 	sources    []*ir.Source          // of the current select and those around it
 	ctes       []cte                 // that the current select can read
+	hiddenCTEs int                   // how many of those are outside a guarded or an embedded expression
 	allCTEs    map[string]bool       // the names that CTEs cannot have on the server, in lower case
 	reads      map[*schema.Table]int // how many sources read each table; nil unless the statement writes
 	inserting  *ir.Insert            // while the update of its duplicates is being checked
+	principal  *ir.Write             // while its dependents are being checked
 	fromTrash  bool                  // the statement takes records out of a trash
 	nestedView bool                  // a subquery of the write reads a view
 	lastArg    int                   // the highest positional argument in use
@@ -120,6 +130,10 @@ type checker struct {
 	missing    *expr.Table // the table that err says is not among the sources
 	limits     expr.Limits
 	policing
+
+	inLowered bool      // what is being checked is what a language made of its text
+	aliases   int       // how many languages have asked for
+	now       time.Time // what they take for the present; zero until the first
 }
 
 // policing is the part of a checker that policies need.

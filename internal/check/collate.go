@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
@@ -21,14 +22,55 @@ var collationName = regexp.MustCompile(`^(binary|` +
 	`_(bin|ci|cs|ks|w2))$`)
 
 var commonCollations = []string{
-	"utf8mb4_bin", "utf8mb4_general_ci", "utf8mb4_unicode_ci", "utf8mb4_unicode_520_ci", "utf8mb4_nopad_bin",
+	expr.Exact, "utf8mb4_bin", "utf8mb4_general_ci", "utf8mb4_unicode_ci", "utf8mb4_unicode_520_ci", "utf8mb4_nopad_bin",
 	"utf8mb4_0900_ai_ci", "utf8mb4_0900_as_cs", "utf8mb4_0900_bin", "latin1_bin", "latin1_swedish_ci", "ascii_bin",
 }
 
 func (c *checker) collate(e *expr.Collate) *ir.Node {
 	name := strings.ToLower(e.Collation)
-	if !collationName.MatchString(name) {
+	if name != expr.Exact && !collationName.MatchString(name) {
 		return c.fail(suggest.Unknown(e.Pos, e.Collation, slices.Values(commonCollations), "no collation %.80q"))
 	}
 	return c.node(ir.Node{Kind: ir.Collate, Type: expr.Text, Pos: e.Pos, Name: name, Args: []*ir.Node{c.expr(e.X)}})
+}
+
+// loosened returns the operands of an exact test for equality as they are without their
+// collation, if the same test of those is implied, cannot fail, and may use an index.
+// Otherwise it returns nil.
+func loosened(operands []*ir.Node) []*ir.Node {
+	isExact := func(n *ir.Node) bool { return n.Kind == ir.Collate && n.Name == expr.Exact }
+	if !slices.ContainsFunc(operands, isExact) {
+		return nil
+	}
+	loose := slices.Clone(operands)
+	for i, n := range loose {
+		for isExact(n) {
+			n = n.Args[0]
+		}
+		loose[i] = n
+	}
+	column := loose[0]
+	if column.Kind != ir.Column && len(loose) == 2 {
+		column = loose[1]
+	}
+	if column.Kind != ir.Column || column.Source.Table == nil || !column.Type.IsText() && column.Type != expr.Unknown {
+		return nil
+	}
+	// A server refuses text that the column's character set cannot hold.
+	collation := column.Column.Collation
+	holdsAll := strings.HasPrefix(collation, "utf8mb4") || collation == "" && strings.HasPrefix(column.Column.XINAType, "utf8")
+	fits := func(n *ir.Node) bool {
+		switch {
+		case n == column:
+			return true
+		case n.Kind == ir.Column:
+			return n.Source.Table != nil && n.Type.IsText() && collation != "" && n.Column.Collation == collation
+		}
+		return n.Kind == ir.Literal && (n.Type.IsText() || n.Type == expr.Null) &&
+			(holdsAll || !strings.ContainsFunc(n.Value.String(), func(r rune) bool { return r > unicode.MaxASCII }))
+	}
+	if slices.ContainsFunc(loose, func(n *ir.Node) bool { return !fits(n) }) {
+		return nil
+	}
+	return loose
 }

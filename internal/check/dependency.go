@@ -61,6 +61,9 @@ func (c *checker) keysOf(source *ir.Source) [][]*schema.Column {
 	if source.Table != nil {
 		return ir.KeysOf(source.Table)
 	}
+	if source.JSON != nil {
+		return nil
+	}
 	var keys [][]*schema.Column
 	s := source.Selects[0]
 	add := func(n int, isPart func(i int, x *ir.Node) bool) { // if all its n parts are among the outputs

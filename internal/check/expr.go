@@ -17,7 +17,7 @@ func (c *checker) expr(e expr.Expr) *ir.Node {
 		return &c.standIn
 	case e == nil:
 		return c.failf(expr.Pos{}, expr.ErrInvalid, "an expression is missing")
-	case c.depth > c.limits.Depth:
+	case c.isTooDeep():
 		return c.tooDeep(e.Position())
 	}
 	brackets := c.brackets
@@ -83,6 +83,10 @@ func (c *checker) dispatch(e expr.Expr) *ir.Node {
 	case *expr.Subquery:
 		s := c.adjusted(e.Select, forValue, func(s *ir.Select) { c.replaceOutput(s, 0, c.bitsAsNumber(s.Outputs[0].X)) })
 		return c.node(ir.Node{Kind: ir.Scalar, Type: s.Outputs[0].X.Type, Pos: e.Pos, Select: s})
+	case *expr.Embedded:
+		return c.embedded(e)
+	case *expr.Require:
+		return c.requirement(e)
 	case *expr.Guarded:
 		return c.guarded(e)
 	case *expr.Raw:
@@ -122,9 +126,9 @@ func (c *checker) literal(pos expr.Pos, v expr.Value) *ir.Node {
 		if !json.Valid([]byte(v.String())) {
 			return c.failf(pos, expr.ErrInvalid, "%.40q is not JSON", v)
 		}
-		return c.apply(expr.JSON, "JSON_EXTRACT", c.text(pos, v.String()), c.text(pos, "$"))
+		return c.apply(expr.JSON, "JSON_EXTRACT", c.text(pos, v.String()), c.text(expr.Pos{}, "$"))
 	}
-	n := ir.Node{Kind: ir.Literal, Type: v.Type(), Pos: pos, Value: v}
+	n := ir.Node{Kind: ir.Literal, Type: v.Type(), Pos: pos, Value: v, Inline: c.inLowered && pos == expr.Pos{}}
 	if n.Type == expr.Text || n.Type == expr.Bytes {
 		n.Size = len(v.String())
 	}
@@ -210,7 +214,13 @@ func (c *checker) in(e *expr.In) *ir.Node {
 	if args[0].Type == expr.JSON { // IN does not compare JSON as = does
 		return c.compareEach(e.Pos, expr.Eq, expr.Or, args)
 	}
-	return c.node(ir.Node{Kind: ir.In, Type: expr.Bool, Pos: e.Pos, Args: c.comparable(args...)})
+	in := func(args []*ir.Node) *ir.Node {
+		return c.node(ir.Node{Kind: ir.In, Type: expr.Bool, Pos: e.Pos, Args: c.comparable(args...)})
+	}
+	if loose := loosened(args); loose != nil {
+		return c.and(in(loose), in(args))
+	}
+	return in(args)
 }
 
 func (c *checker) caseExpr(e *expr.Case) *ir.Node {

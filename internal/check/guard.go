@@ -11,7 +11,6 @@ import (
 // A guard is the innermost [expr.Guarded] around what is being checked.
 type guard struct {
 	level uint8 // of the select that it stands in
-	ctes  int   // how many CTEs were defined outside it
 	shown map[*ir.Node]bool
 }
 
@@ -35,24 +34,22 @@ func (c *checker) guarded(e *expr.Guarded) *ir.Node {
 	}
 	c.bindTo(policy)
 
-	views, limits, outer := c.views, c.limits, c.guard
+	views, limits, outer, ctes := c.views, c.limits, c.guard, c.hiddenCTEs
 	c.views, c.limits = append(slices.Clip(views), view), limits.Least(policy.Limits)
-	c.guard = &guard{level: c.scope.level, ctes: len(c.ctes), shown: map[*ir.Node]bool{}}
-	defer func() { c.views, c.limits, c.guard = views, limits, outer }()
+	c.guard, c.hiddenCTEs = &guard{level: c.scope.level, shown: map[*ir.Node]bool{}}, len(c.ctes)
+	defer func() { c.views, c.limits, c.guard, c.hiddenCTEs = views, limits, outer, ctes }()
 	return c.expr(e.X)
 }
 
 // ownCTEs returns the CTEs that what is being checked can read.
-func (c *checker) ownCTEs() []cte {
-	if c.guard != nil {
-		return c.ctes[c.guard.ctes:]
-	}
-	return c.ctes
-}
+func (c *checker) ownCTEs() []cte { return c.ctes[c.hiddenCTEs:] }
 
 // guardShows reports whether a column of a derived table outside the guard is
 // computed from nothing that the policies hide.
 func (c *checker) guardShows(f ir.Field) bool {
+	if f.Source.JSON != nil {
+		return c.readsOnlyShown(f.Source.JSON.X)
+	}
 	at := slices.Index(f.Source.Columns, f.Column)
 	return (f.Source.CTE == nil || f.Source.CTE.Step == nil) &&
 		!slices.ContainsFunc(f.Source.Selects, func(s *ir.Select) bool { return !c.readsOnlyShown(s.Outputs[at].X) })

@@ -37,6 +37,8 @@ func (c *checker) insert(e *expr.Insert) {
 			insert.Hidden, w.HidesID = append(insert.Hidden, column), w.HidesID || column.AutoIncrement
 		}
 	}
+	c.inserting = nil
+	c.dependents(e, w)
 }
 
 // duplicates checks what e does about rows that are there already.
@@ -118,8 +120,11 @@ func (c *checker) insertSelect(e *expr.Insert, insert *ir.Insert) {
 }
 
 func (c *checker) inserted(e *expr.Inserted) *ir.Node {
+	if c.inserting == nil && c.principal != nil && c.scope.level == 0 {
+		return c.ofPrincipal(e)
+	}
 	if c.inserting == nil || c.scope.level > 0 {
-		return c.failf(e.Pos, expr.ErrInvalid, "an inserted value can be read only by the update of a duplicate, outside any subquery")
+		return c.failf(e.Pos, expr.ErrInvalid, "an inserted value can be read only by the update of a duplicate or by a dependent insert, outside any subquery")
 	}
 	target := c.inserting.Target
 	column := c.writable(target.Table, &expr.Column{Pos: e.Pos, Name: e.Name})

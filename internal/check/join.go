@@ -10,13 +10,14 @@ import (
 )
 
 func (c *checker) join(s *ir.Select, e *expr.Join) *ir.Source {
-	if c.depth > c.limits.Depth {
+	if c.isTooDeep() {
 		c.tooDeep(e.Pos)
 		return nil
 	}
 	c.depth++
 	join := &ir.Source{Pos: e.Pos, Join: e.Kind, Left: c.source(s, e.Left)}
-	if right, ok := e.Right.(*expr.Derived); ok && right.Lateral && e.Kind != expr.RightJoin {
+	derived, _ := e.Right.(*expr.Derived)
+	if _, json := e.Right.(*expr.JSONTable); (json || derived != nil && derived.Lateral) && e.Kind != expr.RightJoin {
 		c.scope.from = join.Left
 	}
 	join.Right = c.source(s, e.Right)

@@ -60,9 +60,17 @@ func (c *checker) same(a, b *ir.Node) bool {
 	return c.spend(b.Pos, 1) && ir.Equal(a, b)
 }
 
-func (c *checker) tooDeep(pos expr.Pos) *ir.Node {
-	return c.failf(pos, expr.ErrLimit, "the query nests more than %d levels deep", c.limits.Depth)
+// mostDepth returns how deep what is being checked can nest.
+func (c *checker) mostDepth() int {
+	if c.inLowered {
+		return max(c.limits.Depth, maxHeight)
+	}
+	return c.limits.Depth
 }
+
+func (c *checker) isTooDeep() bool { return c.depth > c.mostDepth() }
+
+func (c *checker) tooDeep(pos expr.Pos) *ir.Node { return c.fail(limit.TooDeep(pos, c.mostDepth())) }
 
 // bindTo holds the whole statement to what p says of its cost.
 func (c *checker) bindTo(p *access.Policy) {

@@ -39,6 +39,7 @@ type scope struct {
 
 	inAggregate int // how many aggregates enclose what is being checked
 	aggregates  int // how many aggregates over its rows have been met
+	unwritten   int // how many of the selects up to it a language made to take JSON apart
 }
 
 // A result is a result column that a name can refer to.
@@ -140,7 +141,7 @@ func (c *checker) noSource(e *expr.Column, table *schema.Table) {
 	}
 	switch {
 	case table == nil && c.env.Catalog != nil:
-		c.unknownTable(e.Pos, e.Table, names)
+		c.fail(c.noTable(e.Pos, e.Table, names))
 	case table == nil || len(names) == 0:
 		c.missing = &expr.Table{Pos: e.Pos, Ref: e.Table}
 		c.failf(e.Pos, expr.ErrUnknownName, `%.80q is not a source here; name it in "from"`, e.Table)

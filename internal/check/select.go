@@ -29,12 +29,18 @@ func (c *checker) adjusted(e *expr.Select, use use, adjust func(*ir.Select)) *ir
 	s, ctes := &ir.Select{}, len(c.ctes)
 	sc := &scope{parent: c.scope, first: len(c.sources), clause: inFrom, root: s}
 	if c.scope != nil {
-		sc.level, sc.root = c.scope.level+1, cmp.Or(c.scope.root, s)
+		sc.level, sc.root, sc.unwritten = c.scope.level+1, cmp.Or(c.scope.root, s), c.scope.unwritten
 	}
-	if e == nil {
+	if c.inLowered && e != nil && readsOnlyJSON(e.From) {
+		sc.unwritten++
+	}
+	switch {
+	case e == nil:
 		c.failf(expr.Pos{}, expr.ErrInvalid, "a select is missing")
-	} else if most := min(c.limits.Selects, mostSelects); int(sc.level) > most {
-		c.failf(e.Pos, expr.ErrLimit, "the query nests more than %d selects", most)
+	case sc.level > mostSelects:
+		c.fail(limit.TooManySelects(e.Pos, mostSelects))
+	case int(sc.level)-sc.unwritten > c.limits.Selects:
+		c.fail(limit.TooManySelects(e.Pos, c.limits.Selects))
 	}
 	c.scope = sc
 	if c.err == nil && c.addParts(e.Pos, limit.PartsOfSelect) {

@@ -35,6 +35,8 @@ func (c *checker) source(s *ir.Select, from expr.Source) *ir.Source {
 			return nil
 		}
 		return c.derived(s, &ir.Source{Pos: from.Pos, Op: from.Op, All: from.All}, from.Selects...)
+	case *expr.JSONTable:
+		return c.jsonTable(s, from)
 	case *expr.Join:
 		return c.join(s, from)
 	default:
@@ -51,7 +53,7 @@ func (c *checker) table(e *expr.Table) *schema.Table {
 		for _, named := range c.ownCTEs() {
 			names = append(names, named.name)
 		}
-		c.unknownTable(e.Pos, e.Ref, names)
+		c.fail(c.noTable(e.Pos, e.Ref, names))
 	}
 	return table
 }
@@ -108,17 +110,16 @@ func (c *checker) hints(e *expr.Table, table *schema.Table) []expr.IndexHint {
 	return hints
 }
 
-// unknownTable refuses ref, which may have been meant as one of the aliases.
-func (c *checker) unknownTable(pos expr.Pos, ref expr.TableRef, aliases []string) {
+// noTable is the error of ref, which may have been meant as one of the aliases.
+func (c *checker) noTable(pos expr.Pos, ref expr.TableRef, aliases []string) *expr.Error {
 	if ref.ID != 0 {
-		c.failf(pos, expr.ErrUnknownName, "there is no %s", ref)
-		return
+		return expr.Errorf(pos, expr.ErrUnknownName, "there is no %s", ref)
 	}
 	err := suggest.Unknown(pos, ref.Name, slices.Values(c.tableNames(aliases)), "no table %.80q")
 	if database, part, ok := strings.Cut(ref.Name, "@"); ok && c.lookUpTable(expr.TableRef{Name: database}) != nil {
 		err.Message += ": " + database + " has no " + strconv.Quote(part[:min(len(part), 80)]) + " table"
 	}
-	c.fail(err)
+	return err
 }
 
 // declare enters source into the current select. Its name on the server differs

@@ -87,10 +87,14 @@ func (c *checker) seesSource(source *ir.Source) bool {
 
 // allowFunction refuses a function that exists, if a policy leaves it out.
 func (c *checker) allowFunction(pos expr.Pos, name string) bool {
-	if !c.views.AllowFunction(name) {
-		c.failf(pos, expr.ErrDenied, "the policy does not allow the function %s", name)
+	if !c.inLowered && !c.views.AllowFunction(name) {
+		c.fail(notAllowed(pos, name))
 	}
 	return c.err == nil
+}
+
+func notAllowed(pos expr.Pos, function string) *expr.Error {
+	return expr.Errorf(pos, expr.ErrDenied, "the policy does not allow the function %s", function)
 }
 
 // needGrant refuses a statement that writes to table in a way that a policy does not grant.

@@ -1,5 +1,6 @@
 // Package enforce holds a statement, while it runs, to what its policies say: how long
-// it may take, how many rows it may return, and what its errors may tell.
+// it may take, how many rows it may return, and what its errors may tell. It also words
+// the failure of one of the statement's own rules.
 package enforce
 
 import (
@@ -10,7 +11,7 @@ import (
 	"github.com/exprsql/exprsql/internal/ir"
 )
 
-// A Run is one execution of a statement. A nil Run has no policy, and lets all pass.
+// A Run is one execution of a statement. A nil Run has no policy and no rules, and lets all pass.
 type Run struct {
 	query  *ir.Query
 	ctx    context.Context
@@ -23,7 +24,7 @@ var errTimeout = fmt.Errorf("%w: %w", expr.ErrLimit, context.DeadlineExceeded)
 
 // Start returns the context to run q in. The caller must end the Run.
 func Start(ctx context.Context, q *ir.Query) (context.Context, *Run) {
-	if !q.Policed {
+	if !q.Policed && q.Rules == nil {
 		return ctx, nil
 	}
 	r := &Run{query: q, ctx: ctx}

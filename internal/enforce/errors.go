@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/go-sql-driver/mysql"
 
@@ -33,7 +32,14 @@ func (r *Run) Explain(err error) error {
 		return expr.Errorf(expr.Pos{}, errors.Join(errTimeout, err), "the query took longer than the %v that the policy allows", r.query.Timeout)
 	case refusal == nil:
 		return err
-	case refusal.Number == errOutOfRange && r.query.Write != nil && strings.Contains(refusal.Message, render.Unmet):
+	}
+	switch rule, unmet := render.Unmet(refusal.Message); {
+	case unmet && refusal.Number == errOutOfRange && 0 < rule && rule <= len(r.query.Rules):
+		broken := r.query.Rules[rule-1]
+		return expr.Errorf(broken.Pos, errors.Join(expr.ErrData, err), "%s", broken.Message)
+	case !r.query.Policed:
+		return err
+	case unmet && refusal.Number == errOutOfRange && rule == 0 && r.query.Write != nil:
 		denial := write.NotPermitted()
 		denial.Err = errors.Join(denial.Err, err)
 		return denial

@@ -43,7 +43,7 @@ const (
 	Exists                // Select has a row
 	Scalar                // the first column of Select, which has at most one row
 	InSelect              // Args[0] in Select
-	Require               // Args[1]; but the statement fails unless the condition Args[0] holds
+	Require               // Args[1]; but the statement fails unless Args[0] holds. Value counts the query's Rules from 1, or is 0 for a row filter
 	Raw                   // a trusted fragment
 )
 
@@ -170,7 +170,7 @@ func (n *Node) Origin() Field {
 	switch {
 	case n.Kind == Convert, n.Single, n.Kind == Cast && n.Type == n.Args[0].Type:
 		return n.Args[0].Origin()
-	case n.Kind != Column:
+	case n.Kind != Column || n.Source.JSON != nil:
 		return Field{}
 	case n.Source.Table != nil:
 		return Field{n.Source, n.Column}

@@ -21,6 +21,13 @@ type Query struct {
 
 	Policed bool // a policy bears on it, or on a part of it
 	MaxRows int  // more rows than this are an error; 0 for any number
+	Rules   []Rule
+}
+
+// A Rule is what the failure of a Require means.
+type Rule struct {
+	Pos     expr.Pos
+	Message string
 }
 
 // Needs lists the features of a statement for which a server has a bound, and the
@@ -121,12 +128,20 @@ type Source struct {
 	Op      expr.SetOp
 	All     bool
 	Lateral bool
+	JSON    *JSONTable // nil unless it is one
 
 	Join        expr.JoinKind // never a right join
 	Flipped     bool          // it was written as a right join, with the sides the other way round
 	Left, Right *Source       // nil unless it is a join
 	On          *Node         // may be nil
 	Merged      []Merge       // the columns that USING made one
+}
+
+// A JSONTable is a checked [expr.JSONTable].
+type JSONTable struct {
+	X     *Node
+	Path  string
+	Paths []string // one for each column of the source
 }
 
 // A Field is a column of one source.
@@ -174,6 +189,9 @@ func (s *Source) mapped(f func(*Node) *Node) *Source {
 	}
 	s = new(*s)
 	s.Left, s.Right, s.On = s.Left.mapped(f), s.Right.mapped(f), mapOptional(s.On, f)
+	if s.JSON != nil {
+		s.JSON = &JSONTable{f(s.JSON.X), s.JSON.Path, s.JSON.Paths}
+	}
 	s.Selects = slices.Clone(s.Selects)
 	for i, part := range s.Selects {
 		s.Selects[i] = part.mapped(f)

@@ -19,6 +19,9 @@ type Write struct {
 	OnDuplicate expr.OnDuplicate
 	AnyKey      bool
 
+	Dependents []*Write // inserts that follow that of its one record
+	NewID      *Node    // a literal in those, which is given that record's id before they run; or nil
+
 	Change *Change // nil if it inserts
 	// Removal is how Change takes rows away, or Insert those that it does not
 	// give. It is never Discard.

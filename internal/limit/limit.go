@@ -48,6 +48,19 @@ func TooManyParts(pos expr.Pos, l expr.Limits) *expr.Error {
 	return expr.Errorf(pos, expr.ErrLimit, "the query has more than %d parts", Parts(l))
 }
 
+// LinksPerLevel is how many links of a chain of one operator count as one level of nesting.
+const LinksPerLevel = 1000
+
+// TooDeep is the error of a query that nests deeper than most.
+func TooDeep(pos expr.Pos, most int) *expr.Error {
+	return expr.Errorf(pos, expr.ErrLimit, "the query nests more than %d levels deep", most)
+}
+
+// TooManySelects is the error of a query whose selects nest deeper than most.
+func TooManySelects(pos expr.Pos, most int) *expr.Error {
+	return expr.Errorf(pos, expr.ErrLimit, "the query nests more than %d selects", most)
+}
+
 // SQL is the error of a query whose SQL would be larger than most.
 func SQL(pos expr.Pos, most int) *expr.Error {
 	return expr.Errorf(pos, expr.ErrLimit, "the SQL would be larger than %s", bytes(most))

@@ -86,3 +86,15 @@ func (r *renderer) dateTime(instant *ir.Node, digits uint8) {
 	}
 	r.write(" AS DATETIME(", strconv.Itoa(int(digits)), "))")
 }
+
+func (r *renderer) collate(n *ir.Node) {
+	if n.Name == expr.Exact { // utf8mb4_bin would pass over trailing spaces
+		r.around("CONVERT(", n.Args[0], " USING utf8mb4) ")
+		r.only(MySQL, "COLLATE utf8mb4_0900_bin")
+		r.only(MariaDB, "COLLATE utf8mb4_nopad_bin")
+		return
+	}
+	r.operand(n.Args[0], atom)
+	r.write(" COLLATE ")
+	r.name(n.Name)
+}

@@ -109,9 +109,7 @@ func (r *renderer) expr(n *ir.Node) {
 		// UTF-8 bytes sort by code point, and unlike utf8mb4_bin they count trailing spaces.
 		r.around("CAST(CONVERT(", n.Args[0], " USING utf8mb4) AS BINARY)")
 	case ir.Collate:
-		r.operand(n.Args[0], atom)
-		r.write(" COLLATE ")
-		r.name(n.Name)
+		r.collate(n)
 	case ir.Exists:
 		r.exists(n)
 	case ir.Scalar:

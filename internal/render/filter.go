@@ -57,12 +57,3 @@ func hasLeaf(from *ir.Source, is func(*ir.Source) bool) bool {
 	}
 	return hasLeaf(from.Left, is) || hasLeaf(from.Right, is)
 }
-
-// Unmet is in the message of the server's error when an [ir.Require] fails.
-const Unmet = "18446744073709551615 + "
-
-// require writes an [ir.Require]. A sum that overflows fails in every SQL mode.
-func (r *renderer) require(n *ir.Node) {
-	r.around("IF("+Unmet+"((", n.Args[0], ") IS NOT TRUE), ")
-	r.around("", n.Args[1], ", NULL)")
-}

@@ -14,6 +14,8 @@ func (r *renderer) source(s *ir.Source) {
 	case s.Table != nil:
 		r.named(s.Table.SQLName, s.Name)
 		r.hints(s.Hints)
+	case s.JSON != nil:
+		r.jsonTable(s)
 	case s.CTE != nil:
 		r.named(s.CTE.Name, s.Name)
 	default:

@@ -87,7 +87,7 @@ type run struct {
 
 func (r *run) isOneStatement() bool {
 	switch {
-	case r.Table.Log != nil || r.more != nil || r.Permitted != nil:
+	case r.Table.Log != nil || r.more != nil || r.Permitted != nil || r.Dependents != nil:
 		return false
 	case r.Insert == nil:
 		return r.Removal != expr.Trash && r.Removal != expr.Restore
@@ -111,7 +111,10 @@ func (r *run) all() (err error) {
 	if err = cmp.Or(r.settle(), err); err != nil {
 		return err
 	}
-	return r.flushLog()
+	if err = r.flushLog(); err != nil {
+		return err
+	}
+	return r.insertDependents()
 }
 
 // count adds to the rows affected.

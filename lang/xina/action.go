@@ -17,7 +17,7 @@ var actionKeys = func() map[string][]string {
 	for names, own := range map[string]string{
 		"select":                       "select rows use_strings echo",
 		"evaluate":                     "e from where",
-		"insert":                       data + "select any_key set",
+		"insert":                       data + "select any_key set dependents",
 		"replace":                      data,
 		"set":                          data + "on_remove",
 		"update update_expression":     rows + "set fields expressions assignments",
@@ -97,6 +97,7 @@ func (p *parser) target(v value) expr.Source {
 func (p *parser) insert(v value, name string) expr.Statement {
 	s := &expr.Insert{Pos: v.Pos(), AnyKey: p.flag(v.Get("any_key")), Set: p.fields(nil, v.Get("set"), p.expr)}
 	s.Table, _ = p.target(v).(*expr.Table)
+	s.Dependents = each(p, v.Get("dependents"), p.dependent)
 	if name == "insert" {
 		s.OnDuplicate = chooseOr(p, v, "on_duplicate", insertOnto, expr.FailDuplicate)
 	} else {

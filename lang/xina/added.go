@@ -5,6 +5,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/jsontree"
+	"github.com/exprsql/exprsql/internal/languages"
 )
 
 // This file reads the forms that exprsql adds for what SQL has and XINA lacks.
@@ -41,6 +42,12 @@ func (p *parser) added(typ string, v value) expr.Expr {
 		}
 	case "default":
 		return &expr.Default{Pos: pos}
+	case "embedded":
+		return p.embedded(v)
+	case "next_value":
+		return &expr.NextValue{Pos: pos, Sequence: p.name(p.need(v, "sequence"))}
+	case "require":
+		return &expr.Require{Pos: pos, Condition: p.member(v, "condition"), X: p.member(v, "e"), Message: p.string(p.need(v, "message"))}
 	case "inserted":
 		return &expr.Inserted{Pos: pos, Name: p.name(p.need(v, "column"))}
 	case "match":
@@ -56,6 +63,36 @@ func (p *parser) added(typ string, v value) expr.Expr {
 	default:
 		return &expr.Row{Pos: pos, Items: p.list(p.need(v, "items"))}
 	}
+}
+
+func (p *parser) embedded(v value) expr.Expr {
+	name, text := p.need(v, "language"), p.need(v, "text")
+	language, ok := languages.Named(p.word(name))
+	if !ok {
+		p.unknown(name, "language", name.Text(), languages.Names())
+	}
+	const bytesPerPart = 2 // at the least
+	if p.string(text); !p.count(text, len(text.Text())/bytesPerPart) {
+		return nil
+	}
+	e, err := language.Parse(text.Text(), p.limits)
+	if err != nil {
+		p.check(expr.Errorf(text.Pos(), err, "%v", err))
+	}
+	return e
+}
+
+func (p *parser) jsonColumn(v value) expr.JSONColumn {
+	p.check(v.Only("a column of a JSON table", "name", "path", "type"))
+	return expr.JSONColumn{Name: p.name(p.need(v, "name")), Path: p.optionalString(v.Get("path")), Type: choose(p, v, "type", castTypes)}
+}
+
+func (p *parser) dependent(v value) *expr.Insert {
+	insert, ok := p.action(v).(*expr.Insert)
+	if !ok {
+		p.failf(v, "a dependent must be an insert")
+	}
+	return insert
 }
 
 // integer reads a whole number that may be absent, and is 0 then.

@@ -67,6 +67,7 @@ func (f *formatter) insert(s *expr.Insert) {
 	}
 	f.flag("any_key", s.AnyKey)
 	f.fields("set", s.Set)
+	members(f, "dependents", s.Dependents, func(dependent *expr.Insert) { f.node(dependent) })
 }
 
 func (f *formatter) target(source expr.Source) {

@@ -18,6 +18,19 @@ func (f *formatter) added(e expr.Expr) {
 		}
 	case *expr.Default:
 		f.typed("default")
+	case *expr.Embedded:
+		f.typed("embedded")
+		f.text("language", e.Language)
+		f.text("text", e.Text)
+	case *expr.NextValue:
+		f.typed("next_value")
+		f.text("sequence", e.Sequence)
+	case *expr.Require:
+		f.typed("require")
+		f.member("condition", e.Condition)
+		f.member("e", e.X)
+		f.key("message")
+		f.string(e.Message)
 	case *expr.Inserted:
 		f.typed("inserted")
 		f.text("column", e.Name)
@@ -36,6 +49,21 @@ func (f *formatter) added(e expr.Expr) {
 	default:
 		f.failf(expr.ErrInvalid, "%T is not an expression", e)
 	}
+}
+
+func (f *formatter) jsonTable(s *expr.JSONTable) {
+	f.typed("json_table")
+	f.member("e", s.X)
+	f.key("path")
+	f.string(s.Path)
+	f.text("alias", s.Alias)
+	members(f, "columns", s.Columns, func(column expr.JSONColumn) {
+		f.open("name")
+		f.string(column.Name)
+		f.text("path", column.Path)
+		keyword(f, "type", castTypes, column.Type)
+		f.write("}")
+	})
 }
 
 func (f *formatter) over(e *expr.Over) {

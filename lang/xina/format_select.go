@@ -99,6 +99,8 @@ func (f *formatter) source(source expr.Source) {
 		f.member("select", s.Select)
 		f.text("alias", s.Alias)
 		f.flag("lateral", s.Lateral)
+	case *expr.JSONTable:
+		f.jsonTable(s)
 	case *expr.Compound:
 		f.write("{")
 		keyword(f, "type", setOps, s.Op)

@@ -17,6 +17,7 @@ var sourceForms = map[string][]string{
 	"join":           {"type", "alias", "op", "s1", "s2", "constraint"},
 	"select":         {"type", "alias", "select", "lateral"},
 
+	"json_table":    {"type", "alias", "e", "path", "columns"},
 	"right_join":    {"type", "s1", "s2", "constraint"},
 	"straight_join": {"type", "s1", "s2", "constraint"},
 	"union":         {"type", "selects", "all"},
@@ -46,6 +47,8 @@ func (p *parser) source(v value) expr.Source {
 		return &expr.Table{Pos: v.Pos(), Ref: p.database(p.need(v, "database"), v.Get("table")), Alias: alias, Hints: hints}
 	case "join":
 		return p.join(v, choose(p, v, "op", joinKinds)) // clients put an alias on a join too, where it names nothing
+	case "json_table":
+		return &expr.JSONTable{Pos: v.Pos(), X: p.member(v, "e"), Path: p.string(p.need(v, "path")), Columns: each(p, v.Get("columns"), p.jsonColumn), Alias: alias}
 	case "right_join":
 		return p.join(v, expr.RightJoin)
 	case "straight_join":

@@ -1,0 +1,27 @@
+package render
+
+import (
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/ir"
+)
+
+var jsonColumnTypes = map[expr.Type]string{
+	expr.JSON: "JSON", expr.Text: "LONGTEXT CHARACTER SET utf8mb4", expr.Int: "BIGINT", expr.Decimal: "DECIMAL(65,30)", expr.Float: "DOUBLE",
+}
+
+func (r *renderer) jsonTable(s *ir.Source) {
+	r.around("JSON_TABLE(", s.JSON.X, ", ")
+	r.quote(s.JSON.Path, "")
+	r.write(" COLUMNS (")
+	for i, column := range s.Columns {
+		r.separate(i, ", ")
+		if r.name(column.SQLName); s.JSON.Paths[i] == "" {
+			r.write(" FOR ORDINALITY")
+			continue
+		}
+		r.write(" ", jsonColumnTypes[column.Type], " PATH ")
+		r.quote(s.JSON.Paths[i], "")
+	}
+	r.write(")) AS ")
+	r.name(s.Name)
+}
