@@ -192,7 +192,7 @@ func (c *checker) node(n ir.Node) *ir.Node {
 	if n.Kind == ir.Infix && n.Op != expr.And && n.Op != expr.Or {
 		n.Height += int32(len(n.Args) - 2)
 	}
-	n.Risky = n.Kind != ir.Aggregate && (n.Risky || !cannotFail(&n))
+	n.Risky = (n.Kind != ir.Aggregate || n.Level > 0) && (n.Risky || !cannotFail(&n))
 	c.anyRisk = c.anyRisk || n.Risky
 	if len(c.slab) == cap(c.slab) {
 		c.slab = make([]ir.Node, 0, min(max(c.nodes/2, 6), 256))

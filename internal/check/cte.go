@@ -88,6 +88,7 @@ func (c *checker) cteName(name string) string {
 // are those that it makes.
 func (c *checker) recurse(e *expr.CTE, i int) {
 	def, root := c.ctes[i].CTE, c.scope.root
+	c.earlyRisk = true      // it can take too many steps
 	def.Step = &ir.Select{} // so that the first rows' keys are not taken for those of all
 	for within := len(root.With); ; root.With = root.With[:within] {
 		read, step := c.ctes[i].columns, c.adjusted(e.Step, forTable, c.handOn)

@@ -34,7 +34,7 @@ func (c *checker) fence() {
 		return
 	}
 	for _, s := range c.selects {
-		c.fenceSource(s.From, harmless(nil, s.Where))
+		c.fenceSource(s.From, c.harmless(nil, s.Where))
 	}
 	for _, n := range c.matches {
 		if n.Kind == ir.Match && n.Args[1].Source.Fence != nil {
@@ -50,16 +50,23 @@ type test struct {
 }
 
 // harmless returns tests, and those that condition implies.
-func harmless(tests []test, condition *ir.Node) []test {
+func (c *checker) harmless(tests []test, condition *ir.Node) []test {
+	const stepsPerPart, stepsPerNode = 48, 8 // an alias can repeat a condition, also in a select that is dropped
+	if c.err != nil {
+		return nil
+	}
 	tests = slices.Clip(tests)
 	for _, part := range conjuncts(nil, condition) {
+		if !c.spend(part.Pos, stepsPerPart) {
+			return nil
+		}
 		if mayFail(part) || part.Nested || part.Opaque || part.Volatile || part.Aggregates != 0 {
 			continue
 		}
 		var source *ir.Source
 		alone := true
 		part.Walk(func(n *ir.Node) {
-			if n.Kind == ir.Column {
+			if c.steps += stepsPerNode; n.Kind == ir.Column {
 				source, alone = n.Source, alone && (source == nil || source == n.Source)
 			}
 		})
@@ -79,9 +86,9 @@ func (c *checker) fenceSource(from *ir.Source, tests []test) {
 	case from.Left == nil:
 	case from.Join == expr.LeftJoin:
 		c.fenceSource(from.Left, tests)
-		c.fenceSource(from.Right, harmless(nil, from.On))
+		c.fenceSource(from.Right, c.harmless(nil, from.On))
 	default:
-		tests = harmless(tests, from.On)
+		tests = c.harmless(tests, from.On)
 		c.fenceSource(from.Left, tests)
 		c.fenceSource(from.Right, tests)
 	}

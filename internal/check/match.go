@@ -1,6 +1,7 @@
 package check
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -40,32 +41,60 @@ func (c *checker) match(e *expr.Match) *ir.Node {
 
 	// A score tells how many rows have a word, and an expansion takes words from them.
 	source := columns[0].Source
-	plain := c.scope.clause == inWhere && c.scope.level == source.Level && isTestOf(c.scope.where, e)
-	if source.Filter != nil && !c.inFilter && c.err == nil && (!plain || e.Mode == expr.QueryExpansion) {
+	odd := e.Mode == expr.BooleanMode && len(c.views) > 0 && !isUnbound(text) &&
+		c.spend(e.Pos, 32*text.Size) && !plainSearch.MatchString(text.Value.String())
+	c.earlyRisk = c.earlyRisk || odd
+	switch {
+	case source.Filter == nil || c.inFilter:
+	case c.scope.clause != inWhere || c.scope.level != source.Level || !c.scope.tests(e) || e.Mode == expr.QueryExpansion:
 		c.refuseMatch(n)
+	case odd:
+		c.failf(e.Pos, expr.ErrDenied, `under the policy, a boolean match on %s takes only words, word*, "phrases" and (lists) of these, each after at most one of +, - and >`,
+			source.Table.Name)
 	}
 	return n
 }
+
+// plainSearch matches the boolean searches that are sure to be well formed, and whose
+// score is above zero however many rows have a word. With < or ~ it need not be.
+var plainSearch = func() *regexp.Regexp {
+	const word, phrase = `[^-+<>~*()"@%\pC ]+\*?`, `"[^"\pC]{1,200}"`
+	const term = `[-+>]?(?:` + word + `|` + phrase + `) *`
+	return regexp.MustCompile(`^ *(?:` + term + `|[-+>]?\( *(?:` + term + `)+\) *)*$`)
+}()
 
 func (c *checker) refuseMatch(n *ir.Node) {
 	c.failf(n.Pos, expr.ErrDenied, `under the policy, a match on %s can only be a condition that "where" always asks, with no score or expansion`,
 		n.Args[1].Source.Table.Name)
 }
 
-// isTestOf reports whether condition needs match to hold, and has no other use for it there.
-func isTestOf(condition expr.Expr, match *expr.Match) bool {
-	switch e := condition.(type) {
-	case *expr.Guarded:
-		return isTestOf(e.X, match)
-	case *expr.Binary:
-		if e.Op == expr.And {
-			return slices.ContainsFunc(e.Operands, func(part expr.Expr) bool { return isTestOf(part, match) })
-		}
-		if e.Op != expr.Gt || len(e.Operands) != 2 {
-			return false
-		}
-		bound, ok := e.Operands[1].(*expr.Literal)
-		return ok && isZero(bound.Value) && e.Operands[0] == expr.Expr(match)
+// tests reports whether the where of s needs match to hold, and has no other use for it there.
+func (s *scope) tests(match *expr.Match) bool {
+	if s.tested == nil {
+		s.tested = map[*expr.Match]bool{}
+		addTested(s.tested, s.where)
 	}
-	return condition == expr.Expr(match)
+	return s.tested[match]
+}
+
+func addTested(tested map[*expr.Match]bool, condition expr.Expr) {
+	for pending := []expr.Expr{condition}; len(pending) > 0; {
+		e := pending[len(pending)-1]
+		pending = pending[:len(pending)-1]
+		switch e := e.(type) {
+		case *expr.Match:
+			tested[e] = true
+		case *expr.Guarded:
+			pending = append(pending, e.X)
+		case *expr.Binary:
+			if e.Op == expr.And {
+				pending = append(pending, e.Operands...)
+			} else if e.Op == expr.Gt && len(e.Operands) == 2 {
+				match, isMatch := e.Operands[0].(*expr.Match)
+				if bound, ok := e.Operands[1].(*expr.Literal); isMatch && ok && isZero(bound.Value) {
+					tested[match] = true
+				}
+			}
+		}
+	}
 }

@@ -26,7 +26,13 @@ func cannotFail(n *ir.Node) bool {
 	case ir.Between, ir.In:
 		return areAlike(n.Args...)
 	case ir.InSelect:
-		return areAlike(n.Args[0], n.Select.Outputs[0].X)
+		items := n.Args[:1]
+		if items[0].Kind == ir.Row {
+			items = items[0].Args
+		}
+		return slices.EqualFunc(items, n.Select.Outputs, func(x *ir.Node, y ir.Output) bool { return areAlike(x, y.X) })
+	case ir.Aggregate:
+		return n.Name == "COUNT" || n.Name == "MIN" || n.Name == "MAX" || n.Name == "SUM" && expr.Bool <= n.Args[0].Type && n.Args[0].Type <= expr.Uint
 	case ir.Infix:
 		return operatorCannotFail(n)
 	case ir.Call:

@@ -37,6 +37,8 @@ type scope struct {
 	where   expr.Expr  // as written; may be nil
 	root    *ir.Select // the outermost select, which holds the CTEs; nil outside any
 
+	tested map[*expr.Match]bool // the matches that where always asks; nil until needed
+
 	inAggregate int // how many aggregates enclose what is being checked
 	aggregates  int // how many aggregates over its rows have been met
 	unwritten   int // how many of the selects up to it a language made to take JSON apart

@@ -99,7 +99,7 @@ type Facts struct {
 	Unanchored bool   // it holds an aggregate with no column to tie it to its select
 	Nested     bool   // it holds a select
 	Windowed   bool   // it holds a Window, other than in a select
-	Risky      bool   // some row can make it fail, other than within an aggregate
+	Risky      bool   // some row can make it fail, other than within an aggregate of the outermost select
 }
 
 // Add includes the facts of a part.
