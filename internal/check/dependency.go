@@ -23,7 +23,9 @@ func (g *grouping) determined(byConstants bool) map[ir.Field]bool {
 	dependencies := g.joinDependencies(g.equalities(nil, g.s.Where, g.s.From), g.s.From)
 	steps := len(dependencies)
 	for source := range g.s.From.Leaves() {
-		steps += len(source.Columns)
+		if steps += len(source.Columns); byConstants {
+			dependencies = g.c.pinnedKeys(dependencies, source)
+		}
 	}
 	for size := 0; size != len(known) && g.c.spend(expr.Pos{}, 8*steps); {
 		size = len(known)

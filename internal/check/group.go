@@ -62,7 +62,8 @@ func (g *grouping) perGroup(n *ir.Node) *ir.Node {
 		return g.rolledUp(n)
 	case g.isKey(n):
 		// MySQL can lose sight of a derived table's column in HAVING, even of a key, and a fence is one.
-		if n.Kind != ir.Column || (n.Source.Table == nil || n.Source.Filter != nil) && g.c.scope.clause == inHaving && !isNumbered(n.Column) {
+		if n.Kind != ir.Column || (n.Source.Table == nil || n.Source.Filter != nil) && g.c.scope.clause == inHaving &&
+			!isNumbered(n.Column) && !sqltype.IsShape(n.Column.SQLType) {
 			return g.single(n)
 		}
 		return n

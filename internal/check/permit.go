@@ -18,25 +18,37 @@ import (
 type pins struct {
 	values map[*schema.Column]expr.Value
 	rest   []*ir.Node // what else the filters ask
+	// Some of the rest equate a column to a value that it holds in another form, if at all.
+	likely map[*schema.Column]expr.Value
 }
 
 // pinsOf takes the filters of source apart.
 func (c *checker) pinsOf(source *ir.Source) (p pins) {
+	if source.Filter == nil {
+		return p
+	}
+	p.values, p.likely = map[*schema.Column]expr.Value{}, map[*schema.Column]expr.Value{}
 	for _, part := range conjuncts(nil, source.Filter) {
-		column, v, ok := c.pin(part)
-		if _, twice := p.values[column]; !ok || twice && p.values[column] != v {
-			p.rest = append(p.rest, part)
-			continue
+		column, v, sure := c.pin(part)
+		if other, twice := p.values[column]; sure && (!twice || other == v) {
+			p.values[column] = v
+		} else if p.rest = append(p.rest, part); column != nil {
+			p.likely[column] = v
 		}
-		if p.values == nil {
-			p.values = map[*schema.Column]expr.Value{}
-		}
-		p.values[column] = v
 	}
 	return p
 }
 
-// pin reports whether condition holds just if a column has a value, which it can store as it is.
+// value returns the value that the filters equate column to, if any.
+func (p pins) value(column *schema.Column) (v expr.Value, ok bool) {
+	if v, ok = p.values[column]; !ok {
+		v, ok = p.likely[column]
+	}
+	return v, ok
+}
+
+// pin returns the column that condition equates to a value that it can take, or nil. It
+// reports whether the column stores that value as it is, so that the condition then holds.
 func (c *checker) pin(condition *ir.Node) (_ *schema.Column, v expr.Value, ok bool) {
 	if condition.Kind != ir.Infix || condition.Op != expr.Eq && condition.Op != expr.Is {
 		return nil, v, false
@@ -52,6 +64,7 @@ func (c *checker) pin(condition *ir.Node) (_ *schema.Column, v expr.Value, ok bo
 	v, err := c.slot(column).rule(y.Value)
 	switch t := column.Type; {
 	case err != nil, column.AutoIncrement && v.Int() == 0:
+		return nil, v, false
 	case y.Type == expr.Null:
 		ok = true
 	case expr.Bool <= t && t <= expr.Uint:
@@ -87,22 +100,29 @@ func (c *checker) keeps(p pins, pos expr.Pos, column *schema.Column, cell ir.Cel
 	return *cell.Value == pinned
 }
 
-// staysPermitted reports whether a permitted row of source is sure to be one after set.
+// staysPermitted reports whether a permitted row of source is sure to be one after set,
+// which is all that the statement assigns: a filter can read the other tables too.
 func (c *checker) staysPermitted(pos expr.Pos, source *ir.Source, set []ir.Assignment) bool {
 	p, stays := c.pinsOf(source), true
 	for _, a := range set {
-		stays = c.keeps(p, pos, a.Column, a.Cell, noRecord) && stays
+		if a.Source == source {
+			stays = c.keeps(p, pos, a.Column, a.Cell, noRecord) && stays
+		}
 	}
 	for _, part := range p.rest {
 		part.Walk(func(n *ir.Node) {
-			if n.Kind == ir.Column && n.Source.Table == source.Table {
-				assigned := slices.ContainsFunc(set, func(a ir.Assignment) bool { return a.Column == n.Column })
-				stays = stays && !assigned && !changesByItself(n.Column) && !source.Table.View
+			if n.Kind == ir.Column && n.Source.Table != nil {
+				stays = stays && !slices.ContainsFunc(set, func(a ir.Assignment) bool {
+					return a.Column == n.Column || mayShareRows(a.Source, n.Source) && (a.Source.Table.View || n.Source.Table.View || changesByItself(n.Column))
+				})
 			}
 		})
 	}
 	return stays
 }
+
+// mayShareRows reports whether a change to the table of a can be one to that of b.
+func mayShareRows(a, b *ir.Source) bool { return a.Table == b.Table || a.Table.View || b.Table.View }
 
 // permitUpdate holds the rows that change makes to the filters.
 func (c *checker) permitUpdate(pos expr.Pos, change *ir.Change) {
@@ -110,9 +130,13 @@ func (c *checker) permitUpdate(pos expr.Pos, change *ir.Change) {
 		if source.Filter == nil {
 			continue
 		}
-		set := slices.DeleteFunc(slices.Clone(change.Set), func(a ir.Assignment) bool { return a.Source != source })
+		own := func(a ir.Assignment) bool { return a.Source == source }
+		// That could change the key that a row is looked for by afterwards.
+		byOtherName := func(a ir.Assignment) bool { return a.Source != source && mayShareRows(a.Source, source) }
 		switch {
-		case len(set) == 0 || c.staysPermitted(pos, source, set):
+		case !slices.ContainsFunc(change.Set, own) || c.staysPermitted(pos, source, change.Set):
+		case slices.ContainsFunc(change.Set, byOtherName):
+			c.failf(pos, expr.ErrUnsupported, "under the policy, an update that sets these columns can change %s under only one name", source.Table.Name)
 		case source == change.Target:
 			c.verify(c.permitted(source.Table))
 		default:
@@ -158,7 +182,7 @@ func (c *checker) permitInsert(e *expr.Insert, w *ir.Write) {
 }
 
 func (c *checker) isPinned(column *schema.Column) bool {
-	_, ok := c.pins.values[column]
+	_, ok := c.pins.value(column)
 	return ok
 }
 
@@ -181,7 +205,7 @@ func (c *checker) asPinned(x *ir.Node, column *schema.Column) *ir.Node {
 // hidden, the record could not have given it, and it takes the value that it is pinned to.
 func (c *checker) omitted(to slot, pos expr.Pos) ir.Cell {
 	table := c.query.Write.Table
-	switch v, pinned := c.pins.values[to.Column]; {
+	switch v, pinned := c.pins.value(to.Column); {
 	case c.views.ShowColumn(table, to.Column):
 	case pinned:
 		return ir.Holding(v)
@@ -189,4 +213,21 @@ func (c *checker) omitted(to slot, pos expr.Pos) ir.Cell {
 		c.failf(pos, expr.ErrDenied, "%s needs a value for a column that the policy hides", table.Name)
 	}
 	return c.defaultCell(to, pos)
+}
+
+// pinnedKeys appends that the hidden columns of a key follow from the others, where the
+// filters of source pin them. For the query the others are a key by themselves.
+func (c *checker) pinnedKeys(list []dependency, source *ir.Source) []dependency {
+	if source.Filter == nil {
+		return list
+	}
+	for _, key := range ir.KeysOf(source.Table) {
+		shown := c.shownKey(source, key)
+		for _, column := range key {
+			if len(shown) > 0 && !slices.Contains(shown, column) {
+				list = append(list, dependency{ir.Field{Source: source, Column: shown[0]}, ir.Field{Source: source, Column: column}})
+			}
+		}
+	}
+	return list
 }

@@ -17,6 +17,12 @@ func HasMembers(sqlType string) bool {
 	return base == "enum" || base == "set"
 }
 
+// IsShape reports whether a type is a spatial one.
+func IsShape(sqlType string) bool {
+	base := strings.TrimPrefix(Base(sqlType), "multi")
+	return strings.HasPrefix(base, "geom") || base == "point" || base == "linestring" || base == "polygon"
+}
+
 // IsOneBit reports whether a type is BIT(1).
 func IsOneBit(sqlType string) bool {
 	return strings.EqualFold(sqlType, "bit(1)") || strings.EqualFold(sqlType, "bit")
