@@ -10,7 +10,7 @@ import (
 )
 
 // plainPath matches the paths of a JSON table, which cannot be bound.
-var plainPath = regexp.MustCompile(`^\$(\.\*|\.[A-Za-z_]\w{0,63}|\[(\*|\d{1,9})\]){0,16}$`)
+var plainPath = regexp.MustCompile(`^\$(\.\*|\.[A-Za-z_]\w*|\[(\*|\d{1,9})\])*$`)
 
 var jsonColumnTypes = []expr.Type{expr.JSON, expr.Text, expr.Int, expr.Decimal, expr.Float}
 
@@ -26,7 +26,7 @@ func (c *checker) jsonTable(s *ir.Select, e *expr.JSONTable) *ir.Source {
 		c.failf(e.Pos, expr.ErrInvalid, "a JSON table reads JSON, not a value of type %s", doc.Type)
 	}
 	checkPath := func(path string) {
-		if !plainPath.MatchString(path) {
+		if len(path) > longestAlias || !plainPath.MatchString(path) {
 			c.failf(e.Pos, expr.ErrSyntax, `%.80q is not a path of a JSON table, such as "$.sizes[*]"`, path)
 		}
 	}
