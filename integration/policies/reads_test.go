@@ -9,6 +9,7 @@ import (
 
 	"github.com/go-sql-driver/mysql"
 
+	"github.com/exprsql/exprsql/builder"
 	"github.com/exprsql/exprsql/driver"
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/integration/mysqltest"
@@ -82,6 +83,27 @@ func TestAHiddenNameIsRefusedAsAnUnknownOne(t *testing.T) {
 				if exact, near := errorFor(hidden), errorFor(hidden+"x"); exact != near || strings.Contains(near, hidden) {
 					t.Errorf("%s\n hidden: %s\nunknown: %s", query, exact, near)
 				}
+			}
+		}
+	})
+}
+
+func TestAnAliasCannotReachAColumnThatTheCatalogLacks(t *testing.T) {
+	inClinic(t, func(t *testing.T, db *sql.DB, d *mysqltest.Database) {
+		ctx, p := policy.With(t.Context(), parse(`{"tables": {"pets": {"columns": ["name"]}}}`)), petsOf(t, d)
+		wantRows(ctx, t, db, `{`+count+`,"from":"pets"}`, "4")
+		d.Exec("ALTER TABLE pets ADD added INT; UPDATE pets SET added = id")
+		for _, alias := range []string{"_rowid", "added", "exprsql column1"} {
+			query := `{"distinct":true,"columns":[{"e":{"$$lower":[@name]},"alias":"NAME"}],"from":"pets","order":[{"e":{"$$concat":[{"$alias":"NAME"},{"$alias":"NAME"}]}}]}`
+			wantRows(ctx, t, db, short(strings.ReplaceAll(query, "NAME", alias)), "ink; rex; secret cat; tom cat")
+
+			lower := builder.Lower(p.name)
+			rows := fixture.Must(builder.Select(lower.As(alias)).Distinct().From(p).OrderBy(builder.Upper(lower).Asc()).Query(ctx, d.Open("mysql", "")))
+			if names := fixture.Must(rows.Columns()); names[0] != alias {
+				t.Errorf("the column %q is named %q", alias, names[0])
+			}
+			if got, err := spell(rows, nil); err != nil || got != "ink; rex; secret cat; tom cat" {
+				t.Errorf("by %s: got %q, %v", alias, got, err)
 			}
 		}
 	})

@@ -148,7 +148,8 @@ func (c *checker) sortDistinct(s *ir.Select) {
 }
 
 // isUnambiguous reports whether the server can take the name of output i for nothing
-// else. If only a hidden column is in the way, the output takes another name.
+// else. Under a policy the output takes a name of ours, since the server would prefer a
+// hidden column, also one that the catalog lacks, such as _rowid.
 func (c *checker) isUnambiguous(s *ir.Select, i int) bool {
 	name := s.Outputs[i].SQLName
 	for j, output := range s.Outputs {
@@ -166,11 +167,12 @@ func (c *checker) isUnambiguous(s *ir.Select, i int) bool {
 			taken[strings.ToLower(column.SQLName)] = true
 		}
 	}
-	if taken[strings.ToLower(name)] {
+	const ours = "exprsql "
+	if taken[strings.ToLower(name)] || len(c.views) > 0 && !strings.HasPrefix(name, ours) {
 		for _, output := range s.Outputs {
 			taken[strings.ToLower(output.SQLName)] = true
 		}
-		s.Outputs[i].SQLName = unique(name, func(name string) bool { return taken[strings.ToLower(name)] })
+		s.Outputs[i].SQLName = unique(ours+positional(i), func(name string) bool { return taken[strings.ToLower(name)] })
 	}
 	return true
 }

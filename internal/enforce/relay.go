@@ -55,6 +55,11 @@ func (r relayedRows) Columns() []string {
 	for i, t := range r.types {
 		names[i] = t.Name()
 	}
+	for i, output := range r.run.query.Select.Outputs {
+		if i < len(names) && output.Name != output.SQLName {
+			names[i] = output.Name
+		}
+	}
 	return names
 }
 
