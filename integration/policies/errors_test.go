@@ -6,8 +6,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/exprsql/exprsql/driver"
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/integration/mysqltest"
+	"github.com/exprsql/exprsql/internal/fixture"
 	"github.com/exprsql/exprsql/policy"
 )
 
@@ -61,6 +63,33 @@ func TestAFailureDoesNotTellWhetherAHiddenRowHasAKey(t *testing.T) {
 					t.Errorf("%s in %s\nhidden: %s\nabsent: %s", what, where, hidden, absent)
 				}
 			}
+		}
+	})
+}
+
+// A write makes an error of the warning about a text that cannot be converted.
+func TestAConversionDoesNotFailOnAHiddenRow(t *testing.T) {
+	const uuid = "123e4567-e89b-12d3-a456-426614174000"
+	p := parse(short(`{"tables": {"counts": {"write": ["update"]}, "t": {"where": {"$=": [@org, 1]}}}}`))
+	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
+		d.Exec(`CREATE TABLE counts (id INT PRIMARY KEY, n INT); INSERT INTO counts VALUES (1, 1), (2, 2);
+			CREATE TABLE t (id INT PRIMARY KEY, org INT, u CHAR(36), address VARCHAR(45), name VARCHAR(9), raw VARBINARY(9));
+			INSERT INTO t VALUES (1, 2, '` + uuid + `', '::1', 'a secret', x'ff');
+			/*M! ALTER TABLE t MODIFY u UUID, MODIFY address INET6 */`)
+		db, ctx := d.Open("exprsql", ""), policy.With(t.Context(), p)
+		connector, _ := driver.ConnectorOf(db)
+		update := func(condition string) string {
+			return short(`{"action":"update","table":{"type":"join","op":"cross","s1":"counts","s2":"t"},"assignments":[{"column":@counts.n,"value":0}],
+			  "records":{"type":"where","where":{"$and":[{"$=":[@t.id,1]},` + condition + `]}}}`)
+		}
+		for _, condition := range []string{
+			`{"$=":[@u,@name]}`, `{"$>":[@u,"zz"]}`, `{"$>":[@address,"zz"]}`, `{"$>":[{"$$coalesce":[@u,@u]},@name]}`,
+			`{"$>":[{"$select":{"columns":[{"e":@t.u}]}},@name]}`, `{"$>":[{"type":"collate","e":@raw,"collation":"exact"},"a"]}`,
+		} {
+			wantRows(ctx, t, db, update(condition), "0")
+		}
+		if sql := fixture.Must(connector.Compile(ctx, update(`{"$=":[@u,"`+uuid+`"]},{"$>":[@address,"::1"]}`))).SQL; strings.Contains(sql, "LIMIT") {
+			t.Errorf("well-formed values are tested behind a fence: %s", sql)
 		}
 	})
 }

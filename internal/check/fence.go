@@ -17,6 +17,9 @@ import (
 // noteRisks looks at a select whose clauses are complete.
 func (c *checker) noteRisks(s *ir.Select, use use) {
 	c.earlyRisk = c.earlyRisk || use == forTable && s.Risky || mayFail(s.Where) || mayFail(s.Having) || joinMayFail(s.From)
+	if c.query.Write != nil && slices.ContainsFunc(s.Outputs, func(o ir.Output) bool { return isParsed(o.X) }) {
+		c.earlyRisk = true // what reads the select may not know the type
+	}
 	if c.filtered != nil {
 		c.selects = append(c.selects, s)
 	}

@@ -17,8 +17,10 @@ func mayFail(condition *ir.Node) bool {
 // makes an error, whatever values its operands have. In doubt it says no.
 func cannotFail(n *ir.Node) bool {
 	switch n.Kind {
-	case ir.Literal, ir.Column, ir.Row, ir.SortKey, ir.Keyword, ir.Exists, ir.Scalar, ir.Exact, ir.Collate, ir.Match, ir.Raw:
+	case ir.Literal, ir.Column, ir.Row, ir.SortKey, ir.Keyword, ir.Exists, ir.Scalar, ir.Match, ir.Raw:
 		return true
+	case ir.Exact, ir.Collate: // bytes need not be valid text
+		return n.Args[0].Type.IsText() || isTruth(n.Args[0])
 	case ir.Convert:
 		return n.Args[0].Kind == ir.Literal
 	case ir.Prefix:
@@ -32,7 +34,8 @@ func cannotFail(n *ir.Node) bool {
 		}
 		return slices.EqualFunc(items, n.Select.Outputs, func(x *ir.Node, y ir.Output) bool { return areAlike(x, y.X) })
 	case ir.Aggregate:
-		return n.Name == "COUNT" || n.Name == "MIN" || n.Name == "MAX" || n.Name == "SUM" && expr.Bool <= n.Args[0].Type && n.Args[0].Type <= expr.Uint
+		return n.Name == "COUNT" || (n.Name == "MIN" || n.Name == "MAX") && !isParsed(n.Args[0]) ||
+			n.Name == "SUM" && expr.Bool <= n.Args[0].Type && n.Args[0].Type <= expr.Uint
 	case ir.Infix:
 		return operatorCannotFail(n)
 	case ir.Call:
@@ -58,7 +61,7 @@ func operatorCannotFail(n *ir.Node) bool {
 func callCannotFail(n *ir.Node) bool {
 	switch n.Name {
 	case "COALESCE", "IFNULL":
-		return !slices.ContainsFunc(n.Args, func(arg *ir.Node) bool { return arg.Type != n.Type }) && areAlike(n.Args...)
+		return !slices.ContainsFunc(n.Args, func(arg *ir.Node) bool { return arg.Type != n.Type || isParsed(arg) }) && areAlike(n.Args...)
 	case "LOWER", "UPPER", "TRIM", "CHAR_LENGTH":
 		return n.Args[0].Type.IsText()
 	case "NOW", "CURDATE", "UTC_TIMESTAMP", "UTC_DATE":
@@ -74,6 +77,10 @@ func isTruth(n *ir.Node) bool { return n.Type.IsNumber() || n.Type == expr.Null 
 // without a conversion that can lose something.
 func areAlike(values ...*ir.Node) bool {
 	x := values[0]
+	if i := slices.IndexFunc(values, isParsed); i >= 0 {
+		sqlType := parsedType(values[i])
+		return !slices.ContainsFunc(values, func(n *ir.Node) bool { return !parsesAs(n, sqlType) })
+	}
 	return !slices.ContainsFunc(values[1:], func(y *ir.Node) bool {
 		switch a, b := x.Type, y.Type; {
 		case x.Kind == ir.Row:

@@ -1,0 +1,44 @@
+package check
+
+import (
+	"net/netip"
+	"regexp"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/sqltype"
+)
+
+// MariaDB's UUID, INET4 and INET6 are text to a query. But a text that meets one of
+// them is parsed, and one that is malformed makes a write fail.
+
+// parsedType returns the type of n if it is a column of one of these, and otherwise "".
+func parsedType(n *ir.Node) string {
+	if n.Kind == ir.Column && n.Type == expr.Text {
+		if base := sqltype.Base(n.Column.SQLType); base == "uuid" || base == "inet4" || base == "inet6" {
+			return base
+		}
+	}
+	return ""
+}
+
+func isParsed(n *ir.Node) bool { return parsedType(n) != "" }
+
+// uuidText leaves out the versions and variants that some releases of MariaDB refuse.
+var uuidText = regexp.MustCompile(`(?i)^[\da-f]{8}-[\da-f]{4}-[0-7][\da-f]{3}-[\da-f]{4}-[\da-f]{12}$`)
+
+// parsesAs reports whether n is sure to be a value of a parsed type.
+func parsesAs(n *ir.Node, sqlType string) bool {
+	switch {
+	case n.Kind != ir.Literal || n.Type != expr.Text:
+		return n.Type == expr.Null || parsedType(n) == sqlType
+	case sqlType == "uuid":
+		return uuidText.MatchString(n.Value.String())
+	}
+	const longestAddress = 45
+	if len(n.Value.String()) > longestAddress {
+		return false
+	}
+	address, err := netip.ParseAddr(n.Value.String())
+	return err == nil && address.Zone() == "" && address.Is4() == (sqlType == "inet4")
+}
