@@ -65,7 +65,7 @@ func (c *Catalog) createMissing(ctx context.Context, conn *sql.Conn) (created []
 	for _, s := range steps {
 		err := s.needs.during(ctx, conn, "exprsql_", func() error {
 			_, err := conn.ExecContext(plainsql.Context(ctx), s.create)
-			if err == nil {
+			if err == nil && !strings.HasPrefix(s.create, "CREATE FUNCTION") {
 				created = append(created, s.table.Name)
 			}
 			return err
@@ -77,7 +77,7 @@ func (c *Catalog) createMissing(ctx context.Context, conn *sql.Conn) (created []
 	return created, err
 }
 
-// A step creates one table, with its keys, so it is done whole or not at all.
+// A step creates one table with its keys, or the function of a sequence, so it is done whole or not at all.
 type step struct {
 	table  *Table
 	create string
@@ -96,6 +96,9 @@ func (c *Catalog) plan(wanted func(*Table) bool) ([]step, error) {
 		needs := t.needs(create)
 		if slices.ContainsFunc(t.ForeignKeys, func(key ForeignKey) bool { return slices.Contains(pending[i+1:], key.Table) }) {
 			needs["foreign_key_checks"] = "0"
+		}
+		if t.sequence != nil { // first, so that it is there if the table is
+			steps = append(steps, step{t, t.createFunction(), needs})
 		}
 		steps = append(steps, step{t, create, needs})
 	}

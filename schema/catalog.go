@@ -32,6 +32,7 @@ type Table struct {
 	Links       []TableLink  // those that the catalog names
 	Formulas    []Formula
 	Ordering    *Column // may be nil
+	NextValue   string  // of the table of a [Sequence]: the function on the server that advances it
 
 	// Key tells records apart in a write: the key fields of a XINA database,
 	// or else the primary key. It may be empty.
@@ -42,9 +43,10 @@ type Table struct {
 	// Database is the table of the records, on each table of a XINA database.
 	Database *Table
 
-	byLower map[string]*Column // by name and by label; nil for a label that two columns share
-	def     SystemTable        // only its options and checks are read
-	at      string             // the JSON path of its definition
+	byLower  map[string]*Column // by name and by label; nil for a label that two columns share
+	sequence *Sequence
+	def      SystemTable // only its options and checks are read
+	at       string      // the JSON path of its definition
 }
 
 // A Column is a column of a [Table].

@@ -9,6 +9,8 @@ type Definition struct {
 	Groups []Group `json:"groups"`
 	// System adds tables, or replaces those.
 	System []SystemTable `json:"system"`
+	// Sequences share their names with tables.
+	Sequences []Sequence `json:"sequences"`
 }
 
 // A Group holds groups and databases.

@@ -64,6 +64,7 @@ var objects = map[reflect.Type]struct{ name, passed string }{
 	reflect.TypeFor[IndexPart]():   {"a part of an index", ""},
 	reflect.TypeFor[Check]():       {"a check", ""},
 	reflect.TypeFor[SystemTable](): {"a system table", "label"},
+	reflect.TypeFor[Sequence]():    {"a sequence", ""},
 	reflect.TypeFor[Label]():       {"a label", ""},
 	reflect.TypeFor[Link]():        {"a link", ""},
 	reflect.TypeFor[Formula]():     {"a formula", ""},

@@ -46,7 +46,11 @@ func (in *introspection) catalog(ctx context.Context) (*Catalog, error) {
 	}
 	var def Definition
 	for _, name := range slices.Sorted(maps.Keys(in.tables)) {
-		def.System = append(def.System, *in.tables[name])
+		if s, ok := sequenceOf(in.tables[name]); ok {
+			def.Sequences = append(def.Sequences, s)
+		} else {
+			def.System = append(def.System, *in.tables[name])
+		}
 	}
 	catalog, err := New(def)
 	if err != nil {

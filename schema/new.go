@@ -33,6 +33,9 @@ func New(def Definition) (*Catalog, error) {
 		b.systemTable(item("$", "system", i), t)
 	}
 	b.groups("$", "", def.Groups)
+	for i, s := range def.Sequences {
+		b.sequence(item("$", "sequences", i), s)
+	}
 	for i, t := range def.System {
 		for j, ref := range t.ForeignKeys {
 			b.foreignKey(item(item("$", "system", i), "foreign_keys", j), b.catalog.byName[t.Name], ref)

@@ -92,7 +92,11 @@ func ddlCommand() *cobra.Command {
 func script(statements []string) (string, error) {
 	var b strings.Builder
 	for _, statement := range statements {
-		b.WriteString(statement + ";\n")
+		if strings.HasPrefix(statement, "CREATE FUNCTION") { // its body has semicolons
+			b.WriteString("DELIMITER ;;\n" + statement + ";;\nDELIMITER ;\n")
+		} else {
+			b.WriteString(statement + ";\n")
+		}
 	}
 	for _, line := range strings.FieldsFunc(b.String(), func(r rune) bool { return r == '\n' || r == '\t' }) {
 		if output.Inert(line) != line {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"database/sql"
 	_ "embed"
 	"encoding/json"
@@ -10,7 +9,6 @@ import (
 	"log/slog"
 	"net/http"
 	"strings"
-	"time"
 
 	"github.com/go-sql-driver/mysql"
 
@@ -27,8 +25,6 @@ var policyFile []byte
 const (
 	maxBody  = 64 << 10
 	pageSize = 20 // for a select without a limit
-	// On MySQL and MariaDB this can be the policy's "timeout", which the embedded server does not take.
-	timeout = 5 * time.Second
 )
 
 // A service answers each of the shop's customers from that customer's rows.
@@ -101,9 +97,7 @@ func (s *service) serveQuery(w http.ResponseWriter, r *http.Request) {
 		s.fail(w, err)
 		return
 	}
-	ctx, cancel := context.WithTimeout(r.Context(), timeout)
-	defer cancel()
-	ctx = policy.WithValue(policy.With(ctx, s.policy), "tenant", tenant)
+	ctx := policy.WithValue(policy.With(r.Context(), s.policy), "tenant", tenant)
 	rows, next, err := builder.Page[row](ctx, s.db, q, r.URL.Query().Get("cursor"))
 	if err != nil {
 		s.fail(w, err)

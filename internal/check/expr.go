@@ -85,6 +85,8 @@ func (c *checker) dispatch(e expr.Expr) *ir.Node {
 		return c.node(ir.Node{Kind: ir.Scalar, Type: s.Outputs[0].X.Type, Pos: e.Pos, Select: s})
 	case *expr.Embedded:
 		return c.embedded(e)
+	case *expr.NextValue:
+		return c.nextValue(e)
 	case *expr.Require:
 		return c.requirement(e)
 	case *expr.Guarded:

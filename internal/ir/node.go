@@ -44,6 +44,7 @@ const (
 	Scalar                // the first column of Select, which has at most one row
 	InSelect              // Args[0] in Select
 	Require               // Args[1]; but the statement fails unless Args[0] holds. Value counts the query's Rules from 1, or is 0 for a row filter
+	NextValue             // the stored function Name, which advances a sequence
 	Raw                   // a trusted fragment
 )
 

@@ -90,7 +90,7 @@ func (r *Reader[T]) aimAtMap(row reflect.Value) error {
 			break // they come last
 		}
 		if j := slices.IndexFunc(r.columns[:i], func(c Column) bool { return c.Name == column.Name }); j >= 0 {
-			return invalid("the columns %s and %s would have one key in a map; name one of them with As", r.columns[j], column)
+			return invalid("the columns %s and %s would have one key in a map; give one of them an alias", r.columns[j], column)
 		}
 		names = append(names, reflect.ValueOf(column.Name).Convert(row.Type().Key()))
 		r.targets[i] = reflect.New(row.Type().Elem()).Elem()

@@ -5,6 +5,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/access"
+	"github.com/exprsql/exprsql/internal/languages"
 )
 
 var (
@@ -136,6 +137,9 @@ func (g *generator) addedForms() []form {
 		{"default", onlyIf(g.grants(access.Insert) || g.grants(access.Update), object("", nil).about("In a write, the column's default."))},
 		{"inserted", onlyIf(g.grants(access.Insert|access.Update),
 			object("column", members{"column": name}).about("The value of the record that met a duplicate."))},
+		{"embedded", object("language text", members{"language": enum(languages.Names()...), "text": text}).about("A condition in another language.")},
+		{"next_value", onlyIf(g.grants(access.Update), object("sequence", members{"sequence": aTable}))},
+		{"require", object("condition e message", members{"condition": anExpr, "e": anExpr, "message": text})},
 		{"match", object("columns against", members{"columns": array(anExpr, 1), "against": anExpr, "mode": words("natural boolean expansion")}).
 			about("Full-text relevance.")},
 		{"over", object("e", members{"e": anExpr, "partition": exprs, "order": anOrder, "frame": frame}).about("A function over a window.")},

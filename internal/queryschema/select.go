@@ -47,6 +47,7 @@ func (g *generator) defineSource() {
 		{"using", object("columns", members{"columns": array(name, 1)})},
 		{"natural", object("", nil)},
 	}))
+	jsonColumn := object("name type", members{"name": name, "path": text, "type": words("json text integer decimal float")})
 	sources := g.family("source", "type", []form{
 		{"table", object("table", members{"table": table, "alias": text, "hints": hints})},
 		{"table_system ts", object("table", members{"table": table, "alias": text})},
@@ -56,6 +57,7 @@ func (g *generator) defineSource() {
 		{"join", object("op s1 s2", members{
 			"op": words("join inner cross left left_outer"), "s1": aSource, "s2": aSource, "constraint": constraint, "alias": text,
 		})},
+		{"json_table", onlyIf(g.views.AllowFunction("JSON_EXTRACT"), object("e path columns", members{"e": anExpr, "path": text, "alias": text, "columns": array(jsonColumn, 1)}))},
 		{"right_join straight_join", object("s1 s2", members{"s1": aSource, "s2": aSource, "constraint": constraint})},
 		{"union intersect except", object("selects", members{"selects": array(aSelect, 1), "all": flag})},
 	})

@@ -136,7 +136,8 @@ func inserts(insert, update, remove, trash way) []form {
 
 	onDuplicate, ties := choice("on_duplicate", []string{"fail", "keep"}, map[string]way{"update": update})
 	forms := []form{{"insert", write(insert, "", members{
-		"records": records, "select": closed(aSelect), "on_duplicate": onDuplicate, "any_key": flag, "set": onlyIf(insert.with(update), computed),
+		"records": records, "select": closed(aSelect), "on_duplicate": onDuplicate, "any_key": flag, "dependents": array(is("action", words("insert")), 0),
+		"set": onlyIf(insert.with(update), computed),
 	}).and(either("records", "select")).and(ties...).and(when(has("set"), is("on_duplicate", words("update"))))}}
 
 	onDuplicate, ties = choice("on_duplicate", nil, map[string]way{"update": update, "delete": remove, "trash": trash})

@@ -116,6 +116,9 @@ func (r *renderer) expr(n *ir.Node) {
 		r.scalar(n)
 	case ir.InSelect:
 		r.inSelect(n)
+	case ir.NextValue:
+		r.name(n.Name)
+		r.write("()")
 	case ir.Require:
 		r.require(n)
 	case ir.Raw:

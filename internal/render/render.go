@@ -104,6 +104,7 @@ func (r *renderer) start(needs ir.Needs) {
 		hints, settings = append(hints, "SET_VAR("+concat+")"), append(settings, concat)
 	}
 	if needs.Timeout > 0 {
+		r.specific = true // go-mysql-server, for one, reads MariaDB's comment and refuses it
 		ms := min(needs.Timeout, 24*time.Hour).Milliseconds() + 1
 		hints = append(hints, "MAX_EXECUTION_TIME("+strconv.FormatInt(ms, 10)+")") // which only a select heeds
 		settings = append(settings, "max_statement_time="+strconv.FormatFloat(float64(ms)/1000, 'f', 3, 64))

@@ -114,7 +114,7 @@ func (p *parser) long(v, typeName value) expr.Expr {
 		return &expr.Subquery{Pos: pos, Select: p.selectObject(p.need(v, "select"))}
 	case "unary":
 		return &expr.Unary{Pos: pos, Op: p.op(v, unaryOps), X: p.member(v, "e")}
-	case "all_columns", "cast", "default", "inserted", "match", "over", "row":
+	case "all_columns", "cast", "default", "embedded", "inserted", "match", "next_value", "over", "require", "row":
 		return p.added(typ, v)
 	default:
 		return p.longLiteral(typ, v)

@@ -72,6 +72,9 @@ var spellings = [][2]string{
 
 	{`{"type":"cast","e":{"type":"json","value":"[1]"},"to":"decimal","precision":4,"scale":1}`},
 	{`{"$in":[{"type":"row","items":[{"$col":"books.id"},2]},[{"type":"row","items":[1,2]}]]}`},
+	{`{"type":"require","condition":{"type":"next_value","sequence":"s"},"e":1,"message":"none left"}`},
+	{`{"from":{"type":"json_table","e":"[1]","path":"$[*]","alias":"j","columns":[{"name":"n","type":"integer"},{"name":"v","path":"$","type":"json"}]}}`},
+	{`{"action":"insert","database":"authors","records":[{"expressions":{"id":1}}],"dependents":[{"action":"insert","database":"books","records":[{"expressions":{"author_id":{"type":"inserted","column":"id"}}}]}]}`},
 	{`{"type":"match","columns":[{"$col":"books.title"}],"against":"a","mode":"boolean"}`},
 	{`{"type":"over","e":{"$$sum":[{"$col":"books.id"}]},"partition":[1],"order":[{"e":{"$col":"books.added"}}],"frame":{"type":"range","start":{"offset":-1,"unit":"day"},"end":"unbounded"}}`},
 	{`{"columns":[{"e":{"type":"all_columns","table":"t"}}],"from":"t","with":[{"name":"t","select":{"columns":[{"e":1}]},"step":{"from":"t"},"distinct":true}]}`},
