@@ -150,9 +150,10 @@ type Link struct {
 
 // A Formula is an expression that queries in its language read as a column.
 type Formula struct {
-	Name     string `json:"name"`
-	Language string `json:"language"` // "mwater"
-	Text     string `json:"text"`
+	Name     string   `json:"name"`
+	Language string   `json:"language"` // "mwater"
+	Text     string   `json:"text"`
+	Options  []Option `json:"options"` // the values that it is meant to have
 }
 
 // A Reference declares a foreign key.

@@ -101,6 +101,8 @@ func (s languageScope) Shows(table *schema.Table, columns ...*schema.Column) boo
 	return s.c.views.ShowTable(table) && s.c.seesAll(ir.SourceOf(table), columns)
 }
 
+func (s languageScope) Policed() bool { return len(s.c.views) > 0 }
+
 func (s languageScope) Key(table *schema.Table) []*schema.Column {
 	if s.Shows(table, table.PrimaryKey...) {
 		return slices.Clip(table.PrimaryKey)

@@ -175,10 +175,11 @@ var functions = func() map[string]*function {
 	add(3, many, function{result: expr.JSON, step: 2}, "JSON_ARRAY_APPEND JSON_ARRAY_INSERT JSON_INSERT JSON_REPLACE JSON_SET")
 
 	// Shapes.
-	add(1, 2, function{result: expr.Bytes}, "ST_GEOMFROMTEXT")
+	add(1, 2, function{result: expr.Bytes}, "ST_GEOMFROMTEXT ST_GEOMFROMWKB")
 	add(1, 1, text, "ST_ASTEXT")
 	add(1, 1, float, "ST_X ST_Y")
-	add(2, 2, float, "ST_DISTANCE ST_DISTANCE_SPHERE")
+	add(2, 2, float, "ST_DISTANCE")
+	add(2, 3, float, "ST_DISTANCE_SPHERE")
 	add(2, 2, boolean, "ST_CONTAINS ST_INTERSECTS ST_WITHIN")
 	return all
 }()

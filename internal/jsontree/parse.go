@@ -34,7 +34,13 @@ type token struct {
 func Parse(text string) (Value, error) { return ParseUpTo(text, math.MaxInt32) }
 
 // ParseUpTo is [Parse] for a text that may hold at most some keys and values.
-func ParseUpTo(text string, maxValues int) (Value, error) {
+func ParseUpTo(text string, maxValues int) (Value, error) { return parse(text, maxValues, false) }
+
+// ParseExact is [ParseUpTo] for a text in which keys can be data. They may be empty,
+// and repeat each other only if they are the same to the letter.
+func ParseExact(text string, maxValues int) (Value, error) { return parse(text, maxValues, true) }
+
+func parse(text string, maxValues int, exact bool) (Value, error) {
 	text, err := Decode(text)
 	if err != nil {
 		return Value{}, err
@@ -54,7 +60,7 @@ func ParseUpTo(text string, maxValues int) (Value, error) {
 	}
 	doc.tokens = p.tokens
 	root := Value{doc, 0}
-	return root, root.checkKeys()
+	return root, root.checkKeys(exact)
 }
 
 type parser struct {

@@ -172,7 +172,7 @@ func (v Value) Only(what string, keys ...string) error {
 }
 
 // checkKeys refuses an empty or repeated key anywhere in the document.
-func (v Value) checkKeys() error {
+func (v Value) checkKeys(exact bool) error {
 	var few [8]string
 	for i := range v.doc.tokens {
 		object := Value{v.doc, int32(i)}
@@ -181,14 +181,18 @@ func (v Value) checkKeys() error {
 		}
 		keys := few[:0]
 		for key, value := range object.Members() {
-			if key == "" {
+			if exact {
+				key = value.Key()
+			} else if key == "" {
 				return value.Errorf("a key cannot be empty")
 			}
 			keys = append(keys, key)
 		}
 		slices.Sort(keys)
 		for j := 1; j < len(keys); j++ {
-			if keys[j] == keys[j-1] {
+			if keys[j] == keys[j-1] && exact {
+				return object.Errorf("the key %.80q is given twice", keys[j])
+			} else if keys[j] == keys[j-1] {
 				return object.Errorf("the key %.80q is given twice (keys ignore letter case)", keys[j])
 			}
 		}

@@ -44,6 +44,8 @@ type Scope interface {
 	Columns(*schema.Table) []*schema.Column
 	// Shows reports whether a table, and some columns of it, exist.
 	Shows(*schema.Table, ...*schema.Column) bool
+	// Policed reports whether a policy holds, so that a name which is not found may be hidden.
+	Policed() bool
 	// Key returns the columns of the primary key that tell the rows of a table apart, or none.
 	Key(*schema.Table) []*schema.Column
 	// Sources returns those that a condition can read: from left to right, and
