@@ -125,7 +125,7 @@ func (c *Connector) Reload(ctx context.Context) error {
 }
 
 func (c *Connector) loadFile() error {
-	catalog, err := schema.Load(c.options.CatalogFile)
+	catalog, err := loadCatalog(c.options.CatalogFile, c.options.Language)
 	if err == nil {
 		c.catalog.Store(catalog)
 	}

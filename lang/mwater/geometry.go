@@ -1,0 +1,21 @@
+package mwater
+
+import (
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/lower"
+)
+
+// earthRadius is the mean one in metres, which is not that of the servers.
+var earthRadius, _ = expr.ParseNumber("6371008.7714")
+
+func distance(c call) value {
+	return number(lower.Call("ST_DISTANCE_SPHERE", c.point(c.args[0]), c.point(c.args[1]), &expr.Literal{Value: earthRadius}))
+}
+
+func coordinate(c call) value { return number(lower.Call(c.operator.function, c.point(c.args[0]))) }
+
+// point returns v without its reference system, which is its first four bytes. Then x is
+// the longitude, which on MySQL it is not in a system such as 4326.
+func (c call) point(v value) expr.Expr {
+	return lower.Call("ST_GEOMFROMWKB", lower.Call("SUBSTRING", c.want(v, kindGeometry), lower.Int(5)))
+}
