@@ -13,6 +13,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/caller"
+	"github.com/exprsql/exprsql/internal/hook"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -157,7 +158,7 @@ func (c *Connector) learn(ctx context.Context, needSchema func() bool) error {
 	if err := c.readSession(ctx, db); err != nil || !needSchema() {
 		return err
 	}
-	catalog, err := schema.Introspect(ctx, db)
+	catalog, err := hook.Introspect(ctx, db)
 	if err == nil {
 		c.catalog.Store(catalog)
 	}

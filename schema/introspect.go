@@ -21,24 +21,30 @@ type Querier interface {
 // system tables. It sends at most ten queries, however many tables there are.
 // A foreign key to a table that it cannot see is left out. The connection's
 // character set must be UTF-8.
-func Introspect(ctx context.Context, db Querier) (*Catalog, error) {
-	in := introspection{db: db}
+//
+// Given the names of some tables, as the server spells them, it reads only those and
+// all that their foreign keys lead to, with one more query for each level of keys, up to 13.
+// A name that it cannot see is an [github.com/exprsql/exprsql/expr.ErrUnknownName].
+func Introspect(ctx context.Context, db Querier, tables ...string) (*Catalog, error) {
+	in := introspection{db: db, named: tables}
 	return in.catalog(ctx)
 }
 
 type introspection struct {
-	db Querier
+	db    Querier
+	named []string // empty for all tables
 
 	version, database string
-	foldsCase         bool // the server ignores letter case in tables' names
+	foldsCase         bool              // the server ignores letter case in tables' names
+	wanted            map[string]string // the names of the tables to read, by their folded forms; nil for all
 	tables            map[string]*SystemTable
 }
 
 func (in *introspection) catalog(ctx context.Context) (*Catalog, error) {
 	in.tables = map[string]*SystemTable{}
 	for _, step := range []func(context.Context) error{
-		in.readServer, in.readColumns, in.readTables, in.readViews, in.readExactDefaults, in.readSRIDs,
-		in.readIndexes, in.readForeignKeys, in.readActions, in.readChecks,
+		in.readServer, in.chooseTables, in.readColumns, in.requireNamed, in.readTables, in.readViews,
+		in.readExactDefaults, in.readSRIDs, in.readIndexes, in.readForeignKeys, in.readActions, in.readChecks,
 	} {
 		if err := step(ctx); err != nil {
 			return nil, fmt.Errorf("reading the schema: %w", err)
@@ -137,8 +143,8 @@ func (in *introspection) readServer(ctx context.Context) error {
 }
 
 func (in *introspection) readTables(ctx context.Context) error {
-	const query = `SELECT table_name, table_type, engine, table_collation, table_comment
-FROM information_schema.tables WHERE table_schema = DATABASE()`
+	query := `SELECT table_name, table_type, engine, table_collation, table_comment
+FROM information_schema.tables WHERE table_schema = DATABASE()` + in.andWanted("table_name")
 	return in.eachOfTable(ctx, query, func(t *SystemTable, r row) {
 		switch kind := r["table_type"]; kind {
 		case "VIEW":
@@ -158,8 +164,8 @@ FROM information_schema.tables WHERE table_schema = DATABASE()`
 const garbled = `the server lists some characters, such as emoji, as "?", so its SQL may not be the original`
 
 func (in *introspection) readViews(ctx context.Context) error {
-	const query = `SELECT table_name, view_definition, check_option, security_type, collation_connection
-FROM information_schema.views WHERE table_schema = DATABASE()`
+	query := `SELECT table_name, view_definition, check_option, security_type, collation_connection
+FROM information_schema.views WHERE table_schema = DATABASE()` + in.andWanted("table_name")
 	return in.eachOfTable(ctx, query, func(t *SystemTable, r row) {
 		t.As, t.Collation = unqualified(r["view_definition"], in.database), r["collation_connection"]
 		t.Invoker = r["security_type"] == "INVOKER"

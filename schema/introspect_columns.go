@@ -22,8 +22,11 @@ var (
 func (in *introspection) readColumns(ctx context.Context) error {
 	query := `SELECT table_name, column_name, column_type, is_nullable, extra, collation_name, column_comment,
 column_default, column_default IS NOT NULL AS has_default, generation_expression` + in.pick(", srs_id", "") + `
-FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position`
+FROM information_schema.columns WHERE table_schema = DATABASE()` + in.andWanted("table_name") + ` ORDER BY ordinal_position`
 	return in.each(ctx, query, func(r row) {
+		if !in.wants(r["table_name"]) {
+			return
+		}
 		t := in.tables[r["table_name"]]
 		if t == nil {
 			t = &SystemTable{Name: r["table_name"]}
@@ -179,8 +182,9 @@ func (in *introspection) readSRIDs(ctx context.Context) error {
 	if !in.isMariaDB() {
 		return nil
 	}
-	const query = `SELECT g_table_name AS table_name, g_geometry_column, srid
-FROM information_schema.geometry_columns WHERE g_table_schema = DATABASE() AND srid <> 0`
+	// A condition on g_table_schema would have the server open the tables of every database.
+	query := `SELECT f_table_name AS table_name, g_geometry_column, srid
+FROM information_schema.geometry_columns WHERE f_table_schema = DATABASE() AND srid <> 0` + in.andWanted("f_table_name")
 	return in.eachOfTable(ctx, query, func(t *SystemTable, r row) {
 		srid, err := strconv.ParseInt(r["srid"], 10, 64)
 		if f := t.field(r["g_geometry_column"]); f != nil && err == nil {

@@ -17,7 +17,7 @@ func (t *SystemTable) has(names []string) bool {
 func (in *introspection) readIndexes(ctx context.Context) error {
 	query := `SELECT table_name, index_name, non_unique, index_type, index_comment, column_name, sub_part, collation, ` +
 		in.pick("is_visible, expression", "ignored") + `
-FROM information_schema.statistics WHERE table_schema = DATABASE() ORDER BY seq_in_index`
+FROM information_schema.statistics WHERE table_schema = DATABASE()` + in.andWanted("table_name") + ` ORDER BY seq_in_index`
 	err := in.eachOfTable(ctx, query, func(t *SystemTable, r row) {
 		i, found := slices.BinarySearchFunc(t.Indexes, r["index_name"], func(index Index, name string) int {
 			return strings.Compare(index.Name, name)
@@ -60,9 +60,9 @@ func (t *SystemTable) findForeignKey(name string) (int, bool) {
 }
 
 func (in *introspection) readForeignKeys(ctx context.Context) error {
-	const query = `SELECT table_name, constraint_name, column_name, referenced_table_name, referenced_column_name, table_schema, referenced_table_schema
+	query := `SELECT table_name, constraint_name, column_name, referenced_table_name, referenced_column_name, table_schema, referenced_table_schema
 FROM information_schema.key_column_usage
-WHERE table_schema = DATABASE() AND referenced_table_name IS NOT NULL ORDER BY ordinal_position`
+WHERE table_schema = DATABASE() AND referenced_table_name IS NOT NULL` + in.andWanted("table_name") + ` ORDER BY ordinal_position`
 	err := in.eachOfTable(ctx, query, func(t *SystemTable, r row) {
 		i, found := t.findForeignKey(r["constraint_name"])
 		if !found {
@@ -87,8 +87,8 @@ WHERE table_schema = DATABASE() AND referenced_table_name IS NOT NULL ORDER BY o
 }
 
 func (in *introspection) readActions(ctx context.Context) error {
-	const query = `SELECT table_name, constraint_name, delete_rule, update_rule
-FROM information_schema.referential_constraints WHERE constraint_schema = DATABASE()`
+	query := `SELECT table_name, constraint_name, delete_rule, update_rule
+FROM information_schema.referential_constraints WHERE constraint_schema = DATABASE()` + in.andWanted("table_name")
 	action := func(rule string) string {
 		if rule == "RESTRICT" || rule == "NO ACTION" { // they are the same, and each is one server's default
 			return ""
@@ -110,7 +110,7 @@ FROM information_schema.table_constraints AS t JOIN information_schema.check_con
 ON c.constraint_schema = t.constraint_schema AND c.constraint_name = t.constraint_name
 WHERE t.table_schema = DATABASE() AND t.constraint_type = 'CHECK'`,
 		`SELECT table_name, constraint_name, level, check_clause
-FROM information_schema.check_constraints WHERE constraint_schema = DATABASE()`)
+FROM information_schema.check_constraints WHERE constraint_schema = DATABASE()`) + in.andWanted("table_name")
 	err := in.eachOfTable(ctx, query, func(t *SystemTable, r row) {
 		check := Check{Name: r["constraint_name"], As: in.expression(r["check_clause"], &t.Caveat), Unenforced: r["enforced"] == "NO"}
 		if in.isMariaDB() && t.markJSON(check) {

@@ -51,6 +51,7 @@ func (f *queryFlags) addTo(cmd *cobra.Command, formatUsage string) {
 // A request is a query that has been read and compiled, and can be run.
 type request struct {
 	connector *driver.Connector
+	policies  []policyFile
 	text      string
 	args      []any
 	compiled  driver.Compiled
@@ -69,6 +70,14 @@ func (f *queryFlags) compile(cmd *cobra.Command, operands, formats []string) (ct
 	if err != nil {
 		return nil, r, err
 	}
+	if r.policies, err = loadPolicies(options.PolicyFile, f.policy, cmd.Flags().Changed("policy")); err != nil {
+		return nil, r, err
+	}
+	texts := []string{f.from, f.where}
+	for _, file := range r.policies {
+		ctx, texts = policy.With(ctx, file.Policy), append(texts, file.text)
+	}
+	options.PolicyFile = "" // it is in ctx
 	if r.args, err = arguments(f.args, f.named, options.Language); err != nil {
 		return nil, r, err
 	}
@@ -78,7 +87,7 @@ func (f *queryFlags) compile(cmd *cobra.Command, operands, formats []string) (ct
 	if r.text, err = f.read(cmd.InOrStdin(), operands); err != nil {
 		return nil, r, err
 	}
-	if r.compiled, err = r.connector.Compile(ctx, r.text, r.args...); err != nil {
+	if r.compiled, err = r.compileOnMentioned(ctx, options.Language, append(texts, r.text)...); err != nil {
 		return nil, r, fromServer(err)
 	}
 	if r.compiled.Columns == nil {
@@ -93,13 +102,6 @@ func (f *queryFlags) context(cmd *cobra.Command) (context.Context, error) {
 		return nil, errors.New("--where is empty; leave it out to read every row")
 	}
 	ctx := driver.WithRows(cmd.Context(), f.from, f.where)
-	if cmd.Flags().Changed("policy") {
-		p, err := policy.Load(f.policy)
-		if err != nil {
-			return nil, err
-		}
-		ctx = policy.With(ctx, p)
-	}
 	if f.now == "" {
 		return ctx, nil
 	}

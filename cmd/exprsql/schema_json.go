@@ -11,7 +11,7 @@ import (
 
 func jsonSchemaCommand() *cobra.Command {
 	var flags schemaFlags
-	var policyFile string
+	var policyPath string
 	cmd := &cobra.Command{
 		Use:   "json (--dsn DSN | --catalog FILE) [--policy FILE]",
 		Short: "Print a JSON Schema of the queries that are allowed",
@@ -25,18 +25,13 @@ policy in the DSN holds too.`,
 			if err != nil {
 				return err
 			}
-			var files []string
-			if options.PolicyFile != "" {
-				files = append(files, options.PolicyFile)
-			}
-			if cmd.Flags().Changed("policy") { // an empty name is an error, and not "show everything"
-				files = append(files, policyFile)
+			files, err := loadPolicies(options.PolicyFile, policyPath, cmd.Flags().Changed("policy"))
+			if err != nil {
+				return err
 			}
 			policies := make([]*policy.Policy, len(files))
 			for i, file := range files {
-				if policies[i], err = policy.Load(file); err != nil {
-					return err
-				}
+				policies[i] = file.Policy
 			}
 			catalog, err := flags.load()
 			if errors.Is(err, errNoCatalog) {
@@ -58,6 +53,6 @@ policy in the DSN holds too.`,
 	}
 	flags.addDSN(cmd)
 	flags.addCatalog(cmd)
-	cmd.Flags().StringVar(&policyFile, "policy", "", "describe only what the policy in `FILE` allows")
+	cmd.Flags().StringVar(&policyPath, "policy", "", "describe only what the policy in `FILE` allows")
 	return cmd
 }

@@ -1,0 +1,103 @@
+package main
+
+import (
+	"context"
+	"regexp"
+	"strings"
+	"unicode"
+
+	"github.com/exprsql/exprsql/driver"
+	"github.com/exprsql/exprsql/internal/hook"
+	"github.com/exprsql/exprsql/internal/unlinked"
+	"github.com/exprsql/exprsql/schema"
+)
+
+// compileOnMentioned compiles r against the tables that texts mention, so that its time
+// does not grow with the schema. If that fails it takes the whole schema, from
+// which the error then gets its suggestions.
+func (r request) compileOnMentioned(ctx context.Context, language driver.Language, texts ...string) (driver.Compiled, error) {
+	partial := false
+	introspect := func(ctx context.Context, db schema.Querier) (*schema.Catalog, error) {
+		if m, ok := mentionsIn(strings.Join(texts, "\n"), language); ok {
+			if catalog, err := m.introspect(ctx, db); err == nil {
+				partial = true
+				return catalog, nil
+			}
+		}
+		return schema.Introspect(ctx, db)
+	}
+	compiled, err := r.connector.Compile(hook.WithIntrospector(ctx, introspect), r.text, r.args...)
+	if err == nil || !partial {
+		return compiled, err
+	}
+	if err := r.connector.Reload(ctx); err != nil {
+		return compiled, err
+	}
+	return r.connector.Compile(ctx, r.text, r.args...)
+}
+
+// mentions tell which tables a text can refer to. A link that leads backward has the name
+// of its table in the text; one that leads forward may have only that of a column.
+type mentions struct {
+	words map[string]bool
+	links bool // the text is not all in XINA, which has none
+}
+
+// anyEscape matches what can stand for a letter, or run into a word, in some language.
+var anyEscape = regexp.MustCompile(`\\[[:alnum:]]|%[[:xdigit:]]{2}`)
+
+// mentionsIn reports false if an escape could hide a name.
+func mentionsIn(text string, language driver.Language) (m mentions, ok bool) {
+	m.words = map[string]bool{}
+	for _, word := range words(text) {
+		m.words[word] = true
+	}
+	m.links = language != "" && language != driver.XINA || m.words["embedded"]
+	return m, !strings.Contains(text, `\u`) && (!m.links || !anyEscape.MatchString(text))
+}
+
+// words returns the runs of letters and digits in text, in one letter case. What
+// is between them is spelled in many ways, as when a quote is doubled.
+func words(text string) []string {
+	return strings.FieldsFunc(strings.ToLower(strings.ToUpper(text)), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+}
+
+func (m mentions) include(table string) bool {
+	for _, word := range words(table) {
+		if !m.words[word] {
+			return false
+		}
+	}
+	return true
+}
+
+func (m mentions) introspect(ctx context.Context, db schema.Querier) (*schema.Catalog, error) {
+	tables, err := m.tables(ctx, db)
+	switch {
+	case err != nil:
+		return nil, err
+	case tables == nil:
+		return schema.New(schema.Definition{})
+	case !m.links:
+		ctx = unlinked.Context(ctx)
+	}
+	return schema.Introspect(ctx, db, tables...)
+}
+
+func (m mentions) tables(ctx context.Context, db schema.Querier) (tables []string, err error) {
+	rows, err := db.QueryContext(ctx, "SHOW TABLES")
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		var name string
+		if err := rows.Scan(&name); err != nil {
+			return nil, err
+		}
+		if m.include(name) {
+			tables = append(tables, name)
+		}
+	}
+	return tables, rows.Err()
+}

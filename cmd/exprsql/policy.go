@@ -1,0 +1,47 @@
+package main
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/exprsql/exprsql/internal/jsontree"
+	"github.com/exprsql/exprsql/policy"
+)
+
+// A policyFile keeps the text of a policy, which may have come from a pipe.
+type policyFile struct {
+	path, text string
+	*policy.Policy
+}
+
+// loadPolicies reads the DSN's policy, if it has one, and that of --policy, if it is
+// given. An empty name there is an error, and does not allow everything.
+func loadPolicies(inDSN, inFlag string, given bool) ([]policyFile, error) {
+	var files []policyFile
+	if inDSN != "" {
+		files = append(files, policyFile{path: inDSN})
+	}
+	if given {
+		files = append(files, policyFile{path: inFlag})
+	}
+	for i := range files {
+		if err := files[i].load(); err != nil {
+			return nil, err
+		}
+	}
+	return files, nil
+}
+
+func (f *policyFile) load() error {
+	data, err := os.ReadFile(f.path)
+	if err != nil {
+		return fmt.Errorf("policy: %w", err)
+	}
+	if f.text, err = jsontree.Decode(string(data)); err == nil {
+		f.Policy, err = policy.Parse([]byte(f.text))
+	}
+	if err != nil {
+		return fmt.Errorf("policy %s: %w", f.path, err)
+	}
+	return nil
+}
