@@ -36,12 +36,32 @@ func Outer(scope lower.Scope, source lower.Source) *Row {
 	return &Row{Table: source.Table, Columns: source.Columns, scope: scope, name: source.Name}
 }
 
+// None returns the one row of a select that has no source yet.
+func None(scope lower.Scope) *Rows { return &Rows{scope: scope} }
+
 // All returns all the rows of table.
 func All(scope lower.Scope, pos expr.Pos, table *schema.Table) (*Rows, *Row) {
-	rows := &Rows{scope: scope}
+	rows := None(scope)
+	return rows, rows.Add(pos, table)
+}
+
+// Add pairs each of rows with every row of table.
+func (rows *Rows) Add(pos expr.Pos, table *schema.Table) *Row {
 	row, source := rows.read(pos, table)
+	rows.cross(pos, source)
+	return row
+}
+
+// AddSelect pairs each of rows with every row of s, whose columns go by name.
+func (rows *Rows) AddSelect(pos expr.Pos, name string, s *expr.Select) {
+	rows.cross(pos, &expr.Derived{Pos: pos, Select: s, Alias: name})
+}
+
+func (rows *Rows) cross(pos expr.Pos, source expr.Source) {
+	if rows.from != nil {
+		source = &expr.Join{Pos: pos, Kind: expr.CrossJoin, Left: rows.from, Right: source}
+	}
 	rows.from = source
-	return rows, row
 }
 
 func (rows *Rows) read(pos expr.Pos, table *schema.Table) (*Row, *expr.Table) {
