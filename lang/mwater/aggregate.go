@@ -5,7 +5,11 @@ import (
 	"github.com/exprsql/exprsql/internal/lower"
 )
 
-const inAggregate = "another aggregate"
+// The places that take no aggregate.
+const (
+	inAggregate = "another aggregate"
+	inCondition = "a condition"
+)
 
 func (l *lowerer) aggregate(p *place, n *operation) value {
 	if p.within != "" {

@@ -18,7 +18,12 @@ func (l *lowerer) choice(p *place, n *choice) value {
 		if !ok {
 			l.failf(v.pos, expr.ErrInvalid, "a case cannot give both %s and %s", all.kind, v.kind)
 		}
-		all.kind, all.options = k, merged(all.options, v.options)
+		all.kind = k
+		for _, e := range v.enums {
+			if len(*e) > 0 && !slices.Contains(all.enums, e) {
+				all.enums = append(all.enums, e)
+			}
+		}
 		return v.x
 	}
 	for _, b := range n.branches {
@@ -28,22 +33,10 @@ func (l *lowerer) choice(p *place, n *choice) value {
 	}
 	otherwise := parts.lower(n.otherwise)
 	if len(x.Branches) == 0 {
-		return parts.make(otherwise)
+		return parts.result(otherwise)
 	}
 	x.Else = result(otherwise)
-	return parts.make(all.like(x))
-}
-
-// merged returns options, and those of more that have other values.
-func merged(options, more []schema.Option) []schema.Option {
-	if len(options) == 0 || len(more) == 0 {
-		return slices.Concat(options, more)
-	}
-	known := map[string]bool{}
-	for _, o := range options {
-		known[o.Value] = true
-	}
-	return append(options, slices.DeleteFunc(slices.Clone(more), func(o schema.Option) bool { return known[o.Value] })...)
+	return parts.result(all.like(x))
 }
 
 func (l *lowerer) score(p *place, n *score) value {
@@ -56,36 +49,39 @@ func (l *lowerer) score(p *place, n *score) value {
 	}
 	switch {
 	case len(scores) == 0:
-		return parts.make(number(lower.Int(0)))
+		return parts.result(number(lower.Int(0)))
 	case input.missing():
-		return parts.make(value{})
+		return parts.result(value{})
 	case input.kind == kindList:
 		for i, e := range n.scores {
 			if scores[i] = lower.If(holds(input.x, e.member), scores[i], lower.Int(0)); i > 0 {
 				l.repeat(input)
 			}
 		}
-		return parts.make(fold(expr.Add, 0, scores))
+		return parts.result(fold(expr.Add, 0, scores))
 	}
 	x := &expr.Case{Pos: n.Pos, Base: lower.Exact(input.x), Else: lower.Int(0)}
 	for i, e := range n.scores {
 		x.Branches = append(x.Branches, expr.Branch{When: textAt(e.member.Pos, e.member.text), Then: scores[i]})
 	}
-	return parts.make(number(x))
+	return parts.result(number(x))
 }
 
 // toText gives the name of an enum's value. One that has no names is its own.
 func toText(c call) value {
-	enum := c.args[0]
-	c.want(enum, kindText)
-	if !slices.ContainsFunc(enum.options, func(o schema.Option) bool { return len(o.Labels) > 0 }) || !c.spend(c.Pos, 2*len(enum.options)) {
-		return value{x: enum.x, kind: kindText}
+	var options []schema.Option
+	for _, e := range c.args[0].enums {
+		options = append(options, *e...)
 	}
-	x := &expr.Case{Pos: c.Pos, Base: lower.Exact(enum.x)}
-	for _, o := range enum.options {
-		x.Branches = append(x.Branches, expr.Branch{When: textAt(c.Pos, o.Value), Then: textAt(c.Pos, label(o, c.locale))})
+	x, labelled := c.want(c.args[0], kindText), func(o schema.Option) bool { return len(o.Labels) > 0 }
+	if !slices.ContainsFunc(options, labelled) || !c.spend(c.Pos, 2*len(options)) {
+		return value{x: x, kind: kindText}
 	}
-	return value{x: x, kind: kindText}
+	names := &expr.Case{Pos: c.Pos, Base: lower.Exact(x)}
+	for _, o := range options {
+		names.Branches = append(names.Branches, expr.Branch{When: textAt(c.Pos, o.Value), Then: textAt(c.Pos, label(o, c.locale))})
+	}
+	return value{x: names, kind: kindText}
 }
 
 func label(o schema.Option, locale string) string {

@@ -8,13 +8,10 @@ import (
 	"github.com/exprsql/exprsql/schema"
 )
 
-// someNumber is the type of a column that holds numbers in a way that only the server knows.
-const someNumber = "number"
-
 // read returns the value of a column.
 func read(pos expr.Pos, row *link.Row, column *schema.Column) value {
 	x := row.Column(pos, column)
-	v := value{x: x, kind: kindOther, options: column.Options, strict: true}
+	v := value{x: x, kind: kindOther, enums: []enum{&column.Options}, strict: true}
 	switch t := column.Type; {
 	case t == expr.Bool:
 		v.kind = kindBoolean
@@ -32,7 +29,7 @@ func read(pos expr.Pos, row *link.Row, column *schema.Column) value {
 		v.kind, v.x = kindDateTime, lower.Cast(x, expr.DateTime)
 	case sqltype.Base(column.SQLType) == "bit":
 		v.kind, v.x, v.stored = kindNumber, lower.Cast(x, expr.Uint), x
-	case t.IsNumber(), column.SQLType == someNumber:
+	case t.IsNumber():
 		v.kind = kindNumber
 	case sqltype.Base(column.SQLType) == "set":
 		v.kind, v.x = kindList, setAsList(x)

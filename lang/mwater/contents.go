@@ -15,7 +15,7 @@ import (
 // columnTypes gives the type in a catalog of each in a schema.
 var columnTypes = map[string]string{
 	"text": "utf8text", "enum": "utf8text", "dataurl": "utf8text",
-	"number": "sql:" + someNumber, "id": "sql:unknown",
+	"number": "sql:decimal(65,30)", "id": "sql:unknown",
 	"boolean": "sql:boolean", "date": "sql:date", "datetime": "sql:datetime(6)", "geometry": "sql:geometry",
 	"enumset": "json", "text[]": "json", "id[]": "json", "json": "json",
 	"image": "json", "imagelist": "json", "file": "json", "filelist": "json",

@@ -65,7 +65,7 @@ func (l *lowerer) expand(p *place, n name, f *formula) (v value) {
 		outer.Suggestion, l.err = inner.Suggestion, outer
 	}
 	if f.Options != nil {
-		v.options = f.Options
+		v.enums = []enum{&f.Options}
 	}
 	return v
 }

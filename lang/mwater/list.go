@@ -96,5 +96,5 @@ func (l *lowerer) buildEnumset(p *place, n *buildEnumset) value {
 	}
 	array := lower.Call("CONCAT", lower.Word("["), lower.Call("CONCAT_WS", members...), lower.Word("]"))
 	// A path that finds nothing gives NULL, as it must for an empty array.
-	return parts.make(value{x: lower.Call("JSON_EXTRACT", array, lower.Word("$[*]")), kind: kindList})
+	return parts.result(value{x: lower.Call("JSON_EXTRACT", array, lower.Word("$[*]")), kind: kindList})
 }

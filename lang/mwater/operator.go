@@ -117,9 +117,9 @@ func (l *lowerer) apply(c call, at *place, do func(call) value) value {
 	}
 	needed := c.args[:max(len(c.args)-c.operator.optional, 0)]
 	if l.err != nil || slices.ContainsFunc(needed, value.missing) {
-		return parts.make(value{})
+		return parts.result(value{})
 	}
-	return parts.make(do(c))
+	return parts.result(do(c))
 }
 
 // present converts those of the operands that are not missing.

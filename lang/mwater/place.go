@@ -17,6 +17,8 @@ type place struct {
 	outer  bool          // the rows are those of a builder's select, which can get no join
 	within string        // what it is in, if that takes no aggregate
 
+	sources []lower.Source // of a builder's select, until one has been named
+
 	// The rest is for a group.
 	open       func() (*link.Rows, *link.Row) // reads its rows, each time as those of a new select
 	opened     bool
@@ -34,7 +36,7 @@ func (l *lowerer) group(table *schema.Table, where node, all func() (*link.Rows,
 	p := &place{table: table, aggregates: map[expr.Expr]bool{}}
 	p.open = func() (*link.Rows, *link.Row) {
 		rows, row := all()
-		filter := func() { rows.Filter(l.condition(l.value(onRow(row, "a condition"), where))) }
+		filter := func() { rows.Filter(l.condition(l.value(onRow(row, inCondition), where))) }
 		if p.opened {
 			l.anew(filter)
 		} else {
@@ -95,8 +97,7 @@ func (l *lowerer) placeOf(p *place, n node) *place {
 // source returns the place of n among the sources of a builder's statement: the first that
 // reads the table it names, or else has that alias.
 func (l *lowerer) source(p *place, n node) *place {
-	named := n.about()
-	sources := slices.DeleteFunc(l.scope.Sources(), func(s lower.Source) bool { return s.Table == nil })
+	named, sources := n.about(), p.sources
 	table, err := l.scope.Table(named.Pos, named.text)
 	at := slices.IndexFunc(sources, func(s lower.Source) bool { return s.Table == table })
 	if at < 0 {

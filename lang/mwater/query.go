@@ -1,6 +1,8 @@
 package mwater
 
 import (
+	"slices"
+
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/link"
 	"github.com/exprsql/exprsql/internal/lower"
@@ -14,7 +16,8 @@ func (e expression) Root() lower.Node { return e.root }
 
 func (e expression) Condition(scope lower.Scope) (expr.Expr, error) {
 	l := newLowerer(scope)
-	if condition := l.condition(l.value(&place{outer: true, within: "a condition"}, e.root)); condition != nil {
+	tables := slices.DeleteFunc(scope.Sources(), func(s lower.Source) bool { return s.Table == nil })
+	if condition := l.condition(l.value(&place{outer: true, within: inCondition, sources: tables}, e.root)); condition != nil {
 		return condition, l.err
 	}
 	return lower.Bool(true), l.err

@@ -70,7 +70,7 @@ func (l *lowerer) joined(p *place, n *scalar, path []*link.Link) value {
 	at := onRow(row, "a scalar that has no joins")
 	at.outer = p.outer
 	v := l.value(at, n.x)
-	at.within = "a condition"
+	at.within = inCondition
 	found := l.condition(l.value(at, n.where))
 	if !v.strict {
 		found = lower.All(row.Exists(n.Pos), found)

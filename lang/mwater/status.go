@@ -64,8 +64,8 @@ func (s *siblings) lower(n node) value {
 	return v
 }
 
-// make returns v as the value of the node.
-func (s *siblings) make(v value) value {
+// result returns v as the value of the node.
+func (s *siblings) result(v value) value {
 	v.status = s.status
 	return v
 }

@@ -37,13 +37,16 @@ func common(a, b kind) (_ kind, ok bool) {
 	return b, a == b || a == kindNone || a.isTime() && b.isTime() || b == kindID && a != kindBoolean
 }
 
+// An enum is the options of a column or a formula, of which there may be none.
+type enum = *[]schema.Option
+
 // A value is what a node is lowered to.
 type value struct {
-	pos     expr.Pos
-	x       expr.Expr // nil if it is missing, which is not the same as NULL
-	kind    kind
-	status  Status
-	options []schema.Option // of an enum
+	pos    expr.Pos
+	x      expr.Expr // nil if it is missing, which is not the same as NULL
+	kind   kind
+	status Status
+	enums  []enum // that it can be a value of
 
 	stored  expr.Expr // x before its conversion, if that compares the same; else nil
 	literal *literal  // nil unless it is one
@@ -70,7 +73,7 @@ func (v value) compared() expr.Expr {
 }
 
 // like returns x as a value of the same type as v.
-func (v value) like(x expr.Expr) value { return value{x: x, kind: v.kind, options: v.options} }
+func (v value) like(x expr.Expr) value { return value{x: x, kind: v.kind, enums: v.enums} }
 
 func boolean(x expr.Expr) value { return value{x: x, kind: kindBoolean} }
 func number(x expr.Expr) value  { return value{x: x, kind: kindNumber} }

@@ -1,0 +1,2 @@
+// Package mwater tests mWater expressions on real servers.
+package mwater
