@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/exprsql/exprsql/driver"
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/integration/mysqltest"
 	"github.com/exprsql/exprsql/internal/fixture"
@@ -61,6 +62,12 @@ func TestPolicyHidesWhatReadsAHiddenName(t *testing.T) {
 		}
 		if got := faultOf(ctx, t, db, op("last", grade), expr.ErrInvalid).Message; !strings.HasSuffix(got, "checks has none") {
 			t.Errorf("a hidden ordering: got %q", got)
+		}
+		// A condition beside a formula is the client's all the same.
+		size := field("trees.size")
+		faultOf(driver.WithRows(ctx, "", op("is null", op("round", height))), t, db, size, expr.ErrDenied)
+		if got := faultOf(driver.WithRows(ctx, "", field("trees.last_grade")), t, db, size, expr.ErrUnknownName).Message; got != `no column "last_grade" in trees` {
+			t.Errorf("a hidden formula in a condition: got %q", got)
 		}
 		faultOf(ctx, t, db, op("sum", height), expr.ErrDenied)
 		faultOf(ctx, t, db, op("round", height), expr.ErrDenied)

@@ -157,6 +157,7 @@ func TestPicks(t *testing.T) {
 		{name: "beside a count", query: scalar("trees.checks", op("+", op("first", grade), op("count"))), want: "7; 7; 4; 0"},
 		{name: "over two joins", query: scalar("groves.trees.checks", op("first", grade)), want: "5; 3; -"},
 		{name: "of a query's rows", where: op(">", grade, num("1")), query: op("*", op("last", grade), op("count")), want: "16"},
+		{name: "a formula twice", where: op(">", field("trees.last_grade"), num("0")), query: field("trees.last_grade"), want: "1; 3"},
 		{name: "of no rows", where: op(">", grade, num("9")), query: op("is null", op("last", grade)), want: "1"},
 		{name: "through a join", query: op("last", scalar("checks.tree", name)), want: "Björk"},
 	})

@@ -39,34 +39,6 @@ func (l *lowerer) choice(p *place, n *choice) value {
 	return parts.result(all.like(x))
 }
 
-func (l *lowerer) score(p *place, n *score) value {
-	parts := siblings{lowerer: l, place: p}
-	input := parts.lower(n.input)
-	l.want(input, kindText, kindList)
-	scores := make([]expr.Expr, len(n.scores))
-	for i, e := range n.scores {
-		scores[i] = l.number(parts.lower(e.x).present())
-	}
-	switch {
-	case len(scores) == 0:
-		return parts.result(number(lower.Int(0)))
-	case input.missing():
-		return parts.result(value{})
-	case input.kind == kindList:
-		for i, e := range n.scores {
-			if scores[i] = lower.If(holds(input.x, e.member), scores[i], lower.Int(0)); i > 0 {
-				l.repeat(input)
-			}
-		}
-		return parts.result(fold(expr.Add, 0, scores))
-	}
-	x := &expr.Case{Pos: n.Pos, Base: lower.Exact(input.x), Else: lower.Int(0)}
-	for i, e := range n.scores {
-		x.Branches = append(x.Branches, expr.Branch{When: textAt(e.member.Pos, e.member.text), Then: scores[i]})
-	}
-	return parts.result(number(x))
-}
-
 // toText gives the name of an enum's value. One that has no names is its own.
 func toText(c call) value {
 	var options []schema.Option

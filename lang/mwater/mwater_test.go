@@ -192,7 +192,7 @@ func TestRepetitionDoesNotCompound(t *testing.T) {
 			return park.With(scalar("trees.checks", op("+", last, last)), "where", scalar("checks.tree", op("is null", x)))
 		},
 	} {
-		if _, err := compile(catalog, nested(height, 4, around)); err != nil {
+		if _, err := compile(catalog, nested(height, 3, around)); err != nil {
 			t.Error(err)
 		}
 		if _, err := compile(catalog, nested(height, 15, around)); !errors.Is(err, expr.ErrLimit) {

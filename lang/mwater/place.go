@@ -21,9 +21,8 @@ type place struct {
 
 	// The rest is for a group.
 	open       func() (*link.Rows, *link.Row) // reads its rows, each time as those of a new select
-	opened     bool
-	rows       *link.Rows         // of row
-	aggregates map[expr.Expr]bool // of those
+	rows       *link.Rows                     // of row
+	aggregates map[expr.Expr]bool             // of those
 }
 
 // onRow returns the place of what is computed for each row.
@@ -33,19 +32,24 @@ func onRow(row *link.Row, within string) *place {
 
 // group returns the place of those rows of table that all gives and where accepts.
 func (l *lowerer) group(table *schema.Table, where node, all func() (*link.Rows, *link.Row)) *place {
-	p := &place{table: table, aggregates: map[expr.Expr]bool{}}
-	p.open = func() (*link.Rows, *link.Row) {
+	around := slices.Clone(l.within)
+	filtered := func() (*link.Rows, *link.Row) {
+		// The condition is no part of a formula that has the rows read.
+		defer func(was []*formula) { l.within = was }(l.within)
+		l.within = around
 		rows, row := all()
-		filter := func() { rows.Filter(l.condition(l.value(onRow(row, inCondition), where))) }
-		if p.opened {
-			l.anew(filter)
-		} else {
-			filter()
-		}
-		p.opened = true
+		rows.Filter(l.condition(l.value(onRow(row, inCondition), where)))
 		return rows, row
 	}
-	return p
+	rows, row := filtered() // at once, so that its faults are found even if no row is read
+	taken := false
+	return &place{table: table, aggregates: map[expr.Expr]bool{}, open: func() (*link.Rows, *link.Row) {
+		if taken {
+			l.anew(func() { rows, row = filtered() })
+		}
+		taken = true
+		return rows, row
+	}}
 }
 
 // current returns the row that fields are read from.
@@ -54,13 +58,6 @@ func (p *place) current() *link.Row {
 		p.rows, p.row = p.open()
 	}
 	return p.row
-}
-
-// checkFilter finds the faults of a group's condition, even if no row is read.
-func (p *place) checkFilter() {
-	if !p.opened {
-		p.open()
-	}
 }
 
 // groups reports whether v holds an aggregate of p.rows. One that picks a row has a

@@ -36,8 +36,6 @@ func (e expression) Statement(scope lower.Scope, given lower.Rows) (expr.Stateme
 		s.Order = row.KeyOrder(s.Pos)
 	case p.groups(v):
 		s = p.rows.Select(s.Pos, v.x)
-	default:
-		p.checkFilter()
 	}
 	if f, ok := e.root.(*field); ok {
 		s.Columns[0].Alias = f.column.text

@@ -49,10 +49,8 @@ func (l *lowerer) follow(p *place, n *scalar, path []*link.Link) value {
 	v := l.value(group, n.x)
 	switch {
 	case v.missing():
-		group.checkFilter()
 		return value{}
 	case v.status == Aggregate && !group.groups(v):
-		group.checkFilter()
 		return v.like(v.x)
 	case v.status != Aggregate && plural >= 0:
 		l.failf(n.Pos, expr.ErrInvalid, `%.80q leads to many rows, so "expr" must aggregate them`, n.joins[plural].text)
