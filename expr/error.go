@@ -40,6 +40,8 @@ type Error struct {
 	Message      string
 	Suggestion   string // the nearest valid name, or empty
 	Err          error  // wraps one of the Err variables, and any error that was the cause
+
+	input *Input // may be nil
 }
 
 // Error returns the place, the cause and the suggestion on one line.
@@ -58,12 +60,21 @@ func (e *Error) Error() string {
 	return b.String()
 }
 
+// Input returns the text that Line and Column count in, or "" if there is none. It can be
+// part of a catalog, such as a formula, so unlike the rest of e it is not for a stranger to see.
+func (e *Error) Input() string {
+	if e.input == nil {
+		return ""
+	}
+	return e.input.Text
+}
+
 // Unwrap returns e.Err.
 func (e *Error) Unwrap() error { return e.Err }
 
 // Errorf returns an error of the given kind, located at pos.
 func Errorf(pos Pos, kind error, format string, args ...any) *Error {
-	e := &Error{Message: fmt.Sprintf(format, args...), Err: kind}
+	e := &Error{Message: fmt.Sprintf(format, args...), Err: kind, input: pos.input}
 	if in := pos.input; in != nil {
 		before := in.Text[:min(max(pos.offset, 0), len(in.Text))]
 		e.Line = 1 + strings.Count(before, "\n")

@@ -7,7 +7,6 @@ import (
 	"maps"
 	"os"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/exprsql/exprsql/expr"
@@ -124,9 +123,7 @@ func (r *reader) filter(v jsontree.Value) expr.Expr {
 		r.fail(v.Errorf(`want a condition in XINA, such as {"$=": [{"$alias": "tenant_id"}, 7]}`))
 	}
 	if inner, ok := errors.AsType[*expr.Error](err); ok {
-		located := expr.Errorf(v.Pos(), inner.Err, "%s", inner.Message)
-		located.Path, located.Suggestion = located.Path+strings.TrimPrefix(inner.Path, "$"), inner.Suggestion
-		r.fail(located)
+		r.fail(v.Locate(inner))
 	}
 	return e
 }

@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"reflect"
@@ -48,7 +49,11 @@ func Parse(data []byte) (*Catalog, error) {
 	if version.Kind() == jsontree.Absent {
 		return nil, root.Errorf(`"version": %s is missing`, fileVersion)
 	}
-	return New(def)
+	catalog, err := New(def)
+	if fault, ok := errors.AsType[*expr.Error](err); ok {
+		return nil, root.Locate(fault)
+	}
+	return catalog, err
 }
 
 // objects gives, for each object of the file, its name in messages and the

@@ -29,6 +29,7 @@ type queryFlags struct {
 	args, named        []string
 	file, format       string
 
+	explain     bool
 	compileOnly bool // the command runs nothing
 }
 
@@ -57,6 +58,8 @@ type request struct {
 	compiled  driver.Compiled
 }
 
+func (r request) isSQL() bool { return r.compiled.Columns == nil }
+
 // compile acts on the flags and on the command's operands. It returns the
 // context to run the request in.
 func (f *queryFlags) compile(cmd *cobra.Command, operands, formats []string) (ctx context.Context, r request, err error) {
@@ -73,6 +76,9 @@ func (f *queryFlags) compile(cmd *cobra.Command, operands, formats []string) (ct
 	if r.policies, err = loadPolicies(options.PolicyFile, f.policy, cmd.Flags().Changed("policy")); err != nil {
 		return nil, r, err
 	}
+	if f.explain && r.policies != nil {
+		return nil, r, errPlanUnderPolicy
+	}
 	texts := []string{f.from, f.where}
 	for _, file := range r.policies {
 		ctx, texts = policy.With(ctx, file.Policy), append(texts, file.text)
@@ -84,13 +90,13 @@ func (f *queryFlags) compile(cmd *cobra.Command, operands, formats []string) (ct
 	if r.connector, err = f.connector(config, options); err != nil {
 		return nil, r, err
 	}
-	if r.text, err = f.read(cmd.InOrStdin(), operands); err != nil {
+	if r.text, err = f.read(ctx, cmd.InOrStdin(), operands); err != nil {
 		return nil, r, err
 	}
 	if r.compiled, err = r.compileOnMentioned(ctx, options.Language, append(texts, r.text)...); err != nil {
-		return nil, r, fromServer(err)
+		return nil, r, fromServer(placeInPolicy(err, r.policies))
 	}
-	if r.compiled.Columns == nil {
+	if r.isSQL() {
 		r.args, err = forSQL(r.args)
 		r.compiled.Args = r.args
 	}
@@ -129,6 +135,7 @@ func (f *queryFlags) connector(config *mysql.Config, options driver.Options) (_ 
 	if f.serverDSN() != "" && !f.offline(options) {
 		// Times are printed as UTC, so the session must be in it.
 		config.ParseTime, config.Logger = false, &mysql.NopLogger{}
+		config.MultiStatements = config.MultiStatements && !f.explain // or a second statement would run
 		config.Timeout = cmp.Or(config.Timeout, 10*time.Second)
 		if err := config.Apply(mysql.AddParam("time_zone", "'+00:00'")); err != nil {
 			return nil, err
@@ -147,7 +154,7 @@ func (f *queryFlags) offline(options driver.Options) bool {
 }
 
 // read returns the query's text.
-func (f *queryFlags) read(stdin io.Reader, operands []string) (string, error) {
+func (f *queryFlags) read(ctx context.Context, stdin io.Reader, operands []string) (string, error) {
 	var data []byte
 	var err error
 	switch {
@@ -156,7 +163,7 @@ func (f *queryFlags) read(stdin io.Reader, operands []string) (string, error) {
 	case (len(operands) == 1) == (f.file != ""):
 		return "", errors.New(`give one query: as an operand, with -f FILE, or as "-" for standard input`)
 	case f.file == "-" || f.file == "" && operands[0] == "-":
-		data, err = io.ReadAll(stdin)
+		data, err = readAll(ctx, stdin)
 	case f.file != "":
 		data, err = os.ReadFile(f.file)
 	default:
@@ -170,4 +177,21 @@ func (f *queryFlags) read(stdin io.Reader, operands []string) (string, error) {
 		err = errors.New("the query is empty")
 	}
 	return text, err
+}
+
+// readAll is [io.ReadAll], but stops waiting when ctx ends.
+func readAll(ctx context.Context, r io.Reader) ([]byte, error) {
+	var data []byte
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		data, err = io.ReadAll(r)
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return data, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 }

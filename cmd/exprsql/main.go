@@ -5,18 +5,17 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"os/signal"
-	"strings"
+	"runtime"
+	"runtime/debug"
+	"syscall"
 
 	"github.com/go-sql-driver/mysql"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/exprsql/exprsql/expr"
-	"github.com/exprsql/exprsql/internal/output"
 	"github.com/exprsql/exprsql/policy"
 )
 
@@ -28,8 +27,8 @@ const (
 )
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	context.AfterFunc(ctx, stop) // a second interrupt ends the program, even while it waits for input
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second interrupt ends the program at once
 	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 
@@ -45,10 +44,12 @@ or the command line was rejected before anything ran.`,
 		Example: `  export EXPRSQL_DSN='app:secret@tcp(localhost:3306)/shop'
   exprsql query '{"from": "orders", "limit": 5}'
   exprsql sql '{"$$sum": [{"$col": "orders.total"}]}'`,
+		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(queryCommand(), sqlCommand(), schemaCommand(), genCommand())
+	addCompletions(root)
 	root.SetArgs(args)
 	root.SetIn(stdin)
 	root.SetOut(stdout)
@@ -61,13 +62,23 @@ or the command line was rejected before anything ran.`,
 	if err == nil {
 		return statusDone
 	}
-	for line := range strings.Lines("exprsql: " + err.Error()) {
-		fmt.Fprintln(stderr, output.Inert(strings.ReplaceAll(strings.TrimSuffix(line, "\n"), "\t", "  ")))
+	if ctx.Err() != nil {
+		err = failure{errors.New("interrupted")}
 	}
+	report(stderr, err)
 	if _, failed := errors.AsType[failure](err); failed {
 		return statusFailed
 	}
 	return statusRejected
+}
+
+// version returns that of the module, which Go works out from the commit in a checkout.
+func version() string {
+	info, ok := debug.ReadBuildInfo()
+	if !ok || info.Main.Version == "" {
+		return "(devel), " + runtime.Version()
+	}
+	return info.Main.Version + ", " + runtime.Version()
 }
 
 // A failure is an error of the server or the connection. Any other is a rejection.
@@ -83,9 +94,4 @@ func fromServer(err error) error {
 		return err
 	}
 	return failure{err}
-}
-
-func isTerminal(w io.Writer) bool {
-	file, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd()))
 }

@@ -1,9 +1,11 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 
+	"github.com/exprsql/exprsql/internal/access"
 	"github.com/exprsql/exprsql/internal/jsontree"
 	"github.com/exprsql/exprsql/policy"
 )
@@ -44,4 +46,17 @@ func (f *policyFile) load() error {
 		return fmt.Errorf("policy %s: %w", f.path, err)
 	}
 	return nil
+}
+
+// placeInPolicy places a misfit in its file, if there is only one that it can be in.
+func placeInPolicy(err error, files []policyFile) error {
+	misfit, ok := errors.AsType[*access.MisfitError](err)
+	if !ok || len(files) != 1 {
+		return err
+	}
+	root, _ := jsontree.Parse(files[0].text) // as it has been already
+	if at, ok := placeOf(root.Find(misfit.Path).Errorf("")); ok {
+		return placedError{err, at}
+	}
+	return err
 }

@@ -1,9 +1,6 @@
 package main
 
 import (
-	"bufio"
-	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"strings"
@@ -12,7 +9,6 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/output"
-	"github.com/exprsql/exprsql/internal/plainsql"
 )
 
 func queryCommand() *cobra.Command {
@@ -29,79 +25,40 @@ number of rows that it affected.`,
   exprsql query '{"$$sum": [{"$col": "orders.total"}]}' --where '{"$=": [{"$alias": "status"}, "paid"]}'
   exprsql query '{"from": "orders", "where": {"$in": [{"$alias": "id"}, {"$param": "ids"}]}}' --named 'ids=[1, 4]'
   exprsql query -f report.json --catalog catalog.json --format csv > report.csv
+  exprsql query -f report.json --explain
   exprsql query 'SELECT id FROM orders WHERE total > ?' --arg 100`,
-		RunE: func(cmd *cobra.Command, operands []string) error {
-			if flags.serverDSN() == "" {
-				return errors.New("there is no server to ask: give --dsn or set EXPRSQL_DSN")
-			}
-			ctx, r, err := flags.compile(cmd, operands, output.Formats)
-			if err != nil {
-				return err
-			}
-			if r.compiled.Echo {
-				fmt.Fprintln(cmd.ErrOrStderr(), output.Inert(r.compiled.SQL))
-			}
-			p := printer{w: bufio.NewWriterSize(cmd.OutOrStdout(), 64<<10), format: flags.format, terminal: isTerminal(cmd.OutOrStdout())}
-			if p.format == "" && !p.terminal {
-				p.format = "json"
-			}
-			err = p.run(ctx, r)
-			if err != nil && strings.HasPrefix(err.Error(), "sql: expected") {
-				return err // database/sql counted the arguments of plain SQL, and ran nothing
-			}
-			if flushed := p.w.Flush(); err == nil {
-				err = flushed
-			}
-			if errors.Is(err, expr.ErrLimit) { // the rows or the time that a policy allows
-				return failure{err}
-			}
-			return fromServer(err)
-		},
+		RunE: func(cmd *cobra.Command, operands []string) error { return query(cmd, &flags, operands) },
 	}
 	flags.addTo(cmd, "the `FORMAT`: table, json, jsonl or csv (default table on a terminal, else json)")
+	cmd.Flags().BoolVar(&flags.explain, "explain", false, "print the server's plan for the query, and do not run it")
 	return cmd
 }
 
-type printer struct {
-	w        *bufio.Writer
-	format   string
-	terminal bool
-}
-
-// run runs r and prints each of its results.
-func (p printer) run(ctx context.Context, r request) error {
-	db := sql.OpenDB(r.connector)
-	defer db.Close()
-	conn, err := db.Conn(ctx)
+func query(cmd *cobra.Command, flags *queryFlags, operands []string) error {
+	if flags.serverDSN() == "" {
+		return errors.New("there is no server to ask: give --dsn or set EXPRSQL_DSN")
+	}
+	ctx, r, err := flags.compile(cmd, operands, output.Formats)
 	if err != nil {
 		return err
 	}
-	defer conn.Close()
-
-	// After a fault, closing the connection must not wait for the remaining rows.
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	printed, err := p.results(ctx, conn, r)
-	if err == nil && !printed {
-		_, err = p.results(plainsql.Context(ctx), conn, request{text: "SELECT GREATEST(ROW_COUNT(), 0) AS rows_affected"})
+	if r.compiled.Echo {
+		fmt.Fprintln(cmd.ErrOrStderr(), output.Inert(r.compiled.SQL))
 	}
-	return err
-}
-
-// results prints what r returns. If it fails, the rows stay open until ctx ends.
-func (p printer) results(ctx context.Context, conn *sql.Conn, r request) (printed bool, err error) {
-	rows, err := conn.QueryContext(ctx, r.text, r.args...)
-	if err != nil {
-		return false, err
+	task := printer.answer
+	if flags.explain {
+		task = printer.explain
 	}
-	for more := true; more; more = !r.compiled.Echo && rows.NextResultSet() {
-		if names, _ := rows.Columns(); len(names) == 0 {
-			continue // a write
-		}
-		if err := output.Result(p.w, p.format, p.terminal, rows, r.compiled.Columns); err != nil {
-			return true, err
-		}
-		printed = true
+	if flags.explain && r.compiled.More {
+		warn(cmd, "the action may take further statements; this is the plan of the first")
 	}
-	return printed, errors.Join(rows.Err(), rows.Close())
+	switch err = printTo(ctx, cmd, flags.format, r, task); {
+	case err != nil && strings.HasPrefix(err.Error(), "sql: expected"):
+		return err // database/sql counted the arguments of plain SQL, and ran nothing
+	case errors.Is(err, expr.ErrLimit): // the rows or the time that a policy allows
+		return failure{err}
+	case r.isSQL():
+		err = placeInSQL(err, r.text)
+	}
+	return fromServer(err)
 }

@@ -45,7 +45,7 @@ policy in the DSN holds too.`,
 			}
 			document, err := policy.JSONSchema(catalog, policies...)
 			if err != nil {
-				return err
+				return placeInPolicy(err, files)
 			}
 			_, err = cmd.OutOrStdout().Write(document)
 			return fromServer(err)

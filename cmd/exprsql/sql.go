@@ -13,6 +13,8 @@ import (
 	"github.com/exprsql/exprsql/internal/output"
 )
 
+var sqlFormats = []string{"table", "json", "jsonl"}
+
 func sqlCommand() *cobra.Command {
 	flags := queryFlags{compileOnly: true}
 	cmd := &cobra.Command{
@@ -24,7 +26,7 @@ With --catalog no server is needed.`,
 		Example: `  exprsql sql '{"from": "orders", "where": {"$>": [{"$col": "orders.total"}, 100]}}'
   exprsql sql --catalog catalog.json --format json -f report.json`,
 		RunE: func(cmd *cobra.Command, operands []string) error {
-			_, r, err := flags.compile(cmd, operands, []string{"table", "json", "jsonl"})
+			_, r, err := flags.compile(cmd, operands, sqlFormats)
 			if err != nil {
 				return err
 			}

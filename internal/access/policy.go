@@ -48,8 +48,17 @@ var GrantNames = map[Grants]string{Insert: "insert", Update: "update", Delete: "
 // ErrMisfit marks a fault of the service that set a policy, and not of a query.
 var ErrMisfit = errors.New("the policy cannot be applied")
 
-// Misfit returns an [ErrMisfit]. It keeps only the text of cause, which may name what
-// is hidden and so must not pass for an [*expr.Error].
-func Misfit(what string, cause error) error {
-	return fmt.Errorf("%w: %s: %s", ErrMisfit, what, cause.Error())
+// A MisfitError is an [ErrMisfit] and its place.
+type MisfitError struct {
+	Path   string // that the fault has in a policy file
+	detail string
+}
+
+func (e *MisfitError) Error() string { return ErrMisfit.Error() + ": " + e.detail }
+func (e *MisfitError) Unwrap() error { return ErrMisfit }
+
+// Misfit returns a [*MisfitError] at a path within the rules of a table. It keeps only the
+// text of cause, which may name what is hidden and so must not pass for an [*expr.Error].
+func Misfit(table, path, what string, cause error) error {
+	return &MisfitError{fmt.Sprintf("$.tables[%q]%s", table, path), what + ": " + cause.Error()}
 }

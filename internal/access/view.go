@@ -35,7 +35,7 @@ func (p *Policy) On(catalog *schema.Catalog) (*View, error) {
 	view := &View{Policy: p, catalog: catalog, rules: map[*schema.Table]rule{}}
 	for i := 0; i < len(p.Tables) && catalog != nil; i++ {
 		if err := view.add(&p.Tables[i]); err != nil {
-			return nil, Misfit("its tables", err)
+			return nil, err
 		}
 	}
 	const kept = 4 // a driver's catalog and a generated one, and those that they replaced
@@ -44,21 +44,22 @@ func (p *Policy) On(catalog *schema.Catalog) (*View, error) {
 }
 
 func (v *View) add(t *Table) error {
+	misfit := func(path string, cause error) error { return Misfit(t.Name, path, "its tables", cause) }
 	table := v.catalog.Table(t.Name)
 	if table == nil {
-		return suggest.Unknown(expr.Pos{}, t.Name, v.catalog.TableNames(), "no table %.80q")
+		return misfit("", suggest.Unknown(expr.Pos{}, t.Name, v.catalog.TableNames(), "no table %.80q"))
 	}
 	if other, twice := v.rules[table]; twice {
-		return fmt.Errorf("%q and %q are one table", other.Name, t.Name)
+		return misfit("", fmt.Errorf("%q and %q are one table", other.Name, t.Name))
 	}
 	r := rule{Table: t}
 	if t.Columns != nil {
 		r.shown = make(map[*schema.Column]bool, len(t.Columns))
 	}
-	for _, name := range t.Columns {
+	for i, name := range t.Columns {
 		column := table.Column(name)
 		if column == nil {
-			return suggest.Unknown(expr.Pos{}, name, table.ColumnNames(), "no column %.80q in %s", table.Name)
+			return misfit(fmt.Sprintf(".columns[%d]", i), suggest.Unknown(expr.Pos{}, name, table.ColumnNames(), "no column %.80q in %s", table.Name))
 		}
 		r.shown[column] = true
 	}

@@ -4,6 +4,7 @@ import (
 	"database/sql/driver"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/access"
@@ -85,7 +86,7 @@ func (c *checker) filter(source *ir.Source, view *access.View) {
 		if errors.Is(own.err, expr.ErrArgument) {
 			own.err.Message += "; a row filter takes its values from policy.WithValue"
 		}
-		c.misconfigured(access.Misfit("the row filter of "+source.Table.Name, own.err))
+		c.misconfigured(access.Misfit(source.Table.Name, ".where"+strings.TrimPrefix(own.err.Path, "$"), "the row filter of "+source.Table.Name, own.err))
 		return
 	}
 	c.addParts(source.Pos, own.nodes+limit.PartsOfSelect)

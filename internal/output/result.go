@@ -4,15 +4,16 @@ import (
 	"bufio"
 	"database/sql"
 	"strings"
+	"sync/atomic"
 
 	"github.com/exprsql/exprsql/driver"
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/cell"
 )
 
-// Result prints the current result of rows. The checker's view of its columns
-// is nil for plain SQL. If the server fails before the first row, it prints nothing.
-func Result(w *bufio.Writer, format string, terminal bool, rows *sql.Rows, checked []driver.Column) error {
+// Result prints the current result of rows, and adds each to count. The checker's view of
+// its columns is nil for plain SQL. If the server fails before the first row, it prints nothing.
+func Result(w *bufio.Writer, format string, terminal bool, rows *sql.Rows, checked []driver.Column, count *atomic.Int64) error {
 	types, err := rows.ColumnTypes()
 	if err != nil {
 		return err
@@ -41,6 +42,7 @@ func Result(w *bufio.Writer, format string, terminal bool, rows *sql.Rows, check
 			cells[i] = readers[i].Read(v)
 		}
 		printer.Row(cells)
+		count.Add(1)
 		if _, err := w.Write(nil); err != nil { // an earlier write failed
 			return err
 		}
