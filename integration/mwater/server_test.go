@@ -21,9 +21,9 @@ INSERT INTO trips VALUES
   (1, 0, 1, 'open', 'ore,a"b', '["Al"]', TRUE, 1, '2021-07-01 00:00:00', '01:00:00'),
   (2, 0, NULL, '1', '', '[]', FALSE, 0, '2021-06-30 23:59:59.999', NULL),
   (3, 1, 0, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
-CREATE TABLE marks (id INT PRIMARY KEY, raw VARBINARY(25), place POINT);
+CREATE TABLE marks (id INT PRIMARY KEY, raw VARBINARY(25), place POINT, line GEOMETRY);
 INSERT INTO marks (id, raw) VALUES (1, X'E6100000010100000000000000000024400000000000004E40');
-UPDATE marks SET place = raw;`
+UPDATE marks SET place = raw, line = ST_GeomFromText('LINESTRING(0 0, 1 1)');`
 
 func TestIntrospectedCatalog(t *testing.T) {
 	cargo, left := field("trips.cargo"), field("trips.left_at")
@@ -58,6 +58,7 @@ func TestIntrospectedCatalog(t *testing.T) {
 			t.Errorf("got %q, want %q", got, want)
 		}
 		faultOf(ctx, t, db, op("=", id("ports"), park.Literal("id", `"abc"`)), expr.ErrInvalid)
+		faultOf(ctx, t, db, op("latitude", field("marks.line")), expr.ErrData)
 		faultOf(ctx, t, db, op(">", field("trips.lasted"), num("5")), expr.ErrInvalid)
 	})
 }

@@ -77,7 +77,7 @@ func TestLists(t *testing.T) {
 		{name: "score", query: park.Score(pests, "moth", num("1"), "Moth", rings, "røt", num("0.5")), want: "1.5; 7; 0; 0"},
 		{name: "built", query: park.Build("b", listed, `"a"`, op(">", height, num("5"))), want: `["b","\"a\""]; -; ["\"a\""]; ["b"]`},
 		{name: "built of aggregates", query: park.Build("many", op(">", op("count", rings), num("2"))), want: `["many"]`},
-		{name: "built of equal lists", query: op("=", pests, list()), want: "0; 0; 1; -"},
+		{name: "equal lists", query: op("=", pests, list()), want: "0; 0; 1; -"},
 		{
 			name:  "score of the last",
 			query: park.Score(scalar("trees.checks", op("last", field("checks.found"))), "rot", num("10"), "moth", num("1")),
@@ -96,6 +96,7 @@ func TestNumbersKeepEveryDigit(t *testing.T) {
 		{name: "unsigned below zero", query: op("-", rings, num("10")), want: "80; -3; -; -9"},
 		{name: "null adds nothing", query: op("+", rings, height, num("1e-1")), want: "111.6; 10.1; 10.1; 1.1"},
 		{name: "halves of a float", query: op("round", lean), want: "3; -1; 1; -"},
+		{name: "a large float", query: op(">", op("*", num("1e200"), num("1e100")), num("1e299")), want: "1"},
 		{name: "floor", query: op("floor", lean), want: "2; -1; 1; -"},
 		{name: "percent", query: op("percent where", listed, op(">", rings, num("0"))), want: "66.666666666666666666666666666667"},
 		{name: "deviation", query: op("stdev", op("+", park.Case(listed, num("1"), num("0")))), want: "0.5773502691896257"},

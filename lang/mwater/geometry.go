@@ -12,7 +12,14 @@ func distance(c call) value {
 	return number(lower.Call("ST_DISTANCE_SPHERE", c.point(c.args[0]), c.point(c.args[1]), &expr.Literal{Value: earthRadius}))
 }
 
-func coordinate(c call) value { return number(lower.Call(c.operator.function, c.point(c.args[0]))) }
+// coordinate fails on any shape but a point. MariaDB would give NULL.
+func coordinate(c call) value {
+	const typeAt, point = 6, 1 // in the bytes of a geometry
+	x := lower.Call(c.operator.function, c.point(c.args[0]))
+	shape := lower.Call("ASCII", lower.Call("SUBSTRING", c.repeat(c.args[0]), lower.Int(typeAt), lower.Int(1)))
+	isPoint := lower.Apply(expr.Eq, lower.Call("COALESCE", shape, lower.Int(point)), lower.Int(point))
+	return number(&expr.Require{Pos: c.Pos, Condition: isPoint, X: x, Message: "only a point has a " + c.name})
+}
 
 // point returns v without its reference system, which is its first four bytes. Then x is
 // the longitude, which on MySQL it is not in a system such as 4326.

@@ -71,9 +71,9 @@ func constant(k kind, text string) (expr.Value, error) {
 	return expr.TextValue(text), nil
 }
 
-// exactNumber reads a number. An exponent makes it a float only if no decimal holds it.
+// exactNumber reads a number. An exponent makes it a float only if it is very large or very small.
 func exactNumber(text string) (expr.Value, error) {
-	const longest = 100 // in digits; more than any decimal has
+	const longest = 30 // in digits, which leaves a decimal room for arithmetic
 	if strings.ContainsAny(text, "eE") && len(text) < longest {
 		if d, err := decimal.NewFromString(text); err == nil && -longest < d.Exponent() && d.Exponent() < longest {
 			if v, err := expr.ParseNumber(d.String()); err == nil {
