@@ -90,6 +90,7 @@ func TestRulesOfOneColumn(t *testing.T) {
 		taken, left string
 	}{
 		{schema.Column{Type: expr.Bool, SQLType: "tinyint(1)"}, true, "127", "128"},
+		{schema.Column{Type: expr.Bool, SQLType: "boolean"}, true, "true", "128"},
 		{schema.Column{Type: expr.Bool, SQLType: "tinyint(1)", Nullable: true}, false, "null", "2"},
 		{schema.Column{Type: expr.Int, SQLType: "int", XINAType: "int(4)", Members: []string{"1", "5"}}, false, "5.0", "2"},
 		{schema.Column{Type: expr.Text, SQLType: "text", Collation: "utf8mb3_bin"}, false, "'ü'", "'🙂'"},

@@ -87,7 +87,7 @@ func integer(t sqlType) Rule {
 	}
 	outOfRange := fmt.Errorf("it takes whole numbers from %d to %d", least, most)
 	return func(v expr.Value) (expr.Value, error) {
-		if v.Type() == expr.Bool && bits > 0 && bits <= 8 && t.size(0, 0) == 1 {
+		if v.Type() == expr.Bool && (bits > 0 && bits <= 8 && t.size(0, 0) == 1 || strings.HasPrefix(t.name, "bool")) {
 			return v, nil
 		}
 		v, err := whole(v)
