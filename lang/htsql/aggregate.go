@@ -70,10 +70,8 @@ func (b *binder) aggregate(pos expr.Pos, how fold, context, f *flow, v *value) *
 // fold returns the subquery that folds v over the rows of the frame, which are those of f.
 func (fr *frame) fold(pos expr.Pos, how fold, f *flow, v *value) expr.Expr {
 	x := fr.value(v)
-	if how <= every {
-		if literal, ok := x.(*expr.Literal); !ok || literal.Value != expr.BoolValue(true) {
-			fr.rows.Filter(x)
-		}
+	if how <= every && !isTrue(x) {
+		fr.rows.Filter(x)
 	}
 	switch how {
 	case some:
@@ -111,6 +109,9 @@ func (fr *frame) foldMembers(pos expr.Pos, how fold, members *flow, v *value) ex
 func folded(how fold, v *value, x expr.Expr) expr.Expr {
 	switch how {
 	case counting:
+		if isTrue(x) {
+			return &expr.CountRows{Pos: v.Pos}
+		}
 		return lower.Call("COUNT", onlyIf(x, lower.Int(1)))
 	case some:
 		return lower.Apply(expr.Gt, folded(counting, v, x), lower.Int(0))
@@ -127,7 +128,12 @@ func folded(how fold, v *value, x expr.Expr) expr.Expr {
 	case v.typ == expr.Float:
 		return lower.Call("AVG", x)
 	case v.column != nil: // which is quicker to read twice than to widen
-		return lower.Apply(expr.Div, widened(lower.Call("SUM", x)), lower.Call("NULLIF", lower.Call("COUNT", x), lower.Int(0)))
+		return quotient(lower.Call("SUM", x), lower.Call("NULLIF", lower.Call("COUNT", x), lower.Int(0)))
 	}
-	return lower.Call("AVG", widened(x))
+	return settled(lower.Call("AVG", widened(x)))
+}
+
+func isTrue(x expr.Expr) bool {
+	literal, ok := x.(*expr.Literal)
+	return ok && literal.Value == expr.BoolValue(true)
 }

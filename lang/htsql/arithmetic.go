@@ -52,6 +52,9 @@ func (b *binder) extendChain(c chain, sign name, y *value) chain {
 	if c.typ == expr.Date && (op == expr.Add || op == expr.Sub) {
 		return b.moveDate(c, sign, y)
 	}
+	if c.sign.text == "+" && op == expr.Sub && isNumber(c.typ) { // so that both signs make one flat sum
+		sign.text, y = "+", b.negative(sign.Pos, b.signed(b.number(y)))
+	}
 	if c.sign.text != sign.text {
 		x := b.total(c)
 		operands, typ := b.unify(sign.Pos, []*value{x, y})
@@ -88,6 +91,8 @@ func (b *binder) total(c chain) *value {
 			return later(x[0], x[1], "DAY")
 		case c.typ == expr.Date:
 			return later(x[0], lower.Apply(expr.Add, x[1:]...), "DAY")
+		case op == expr.Div && c.typ == expr.Decimal:
+			return quotient(x...)
 		case op == expr.Div && max(c.operands[0].typ, c.operands[1].typ) != expr.Float:
 			x[0] = widened(x[0])
 		}
@@ -105,7 +110,20 @@ func (b *binder) signed(v *value) *value {
 	}, v)
 }
 
-var widestZero, _ = expr.ParseNumber("0." + strings.Repeat("0", 30))
+// mostPlaces is how many digits a decimal can have after its point.
+const mostPlaces = 30
+
+var widestZero, _ = expr.ParseNumber("0." + strings.Repeat("0", mostPlaces))
+
+// quotient divides exact numbers.
+func quotient(x ...expr.Expr) expr.Expr {
+	x[0] = widened(x[0])
+	return settled(lower.Apply(expr.Div, x...))
+}
+
+// settled drops the further digits that a server keeps until it stores a quotient,
+// and that would make it differ from its own stored value.
+func settled(x expr.Expr) expr.Expr { return lower.Call("ROUND", x, lower.Int(mostPlaces)) }
 
 // widened gives an exact number all the places that a decimal can have. A quotient
 // has only four more than its dividend.

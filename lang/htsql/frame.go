@@ -14,6 +14,8 @@ type frame struct {
 	*binder
 	*sources
 	places map[*flow]place
+	// aliases name the result columns. A sort by one does not compute its value again.
+	aliases map[*value]string
 
 	outer   *frame // may be nil
 	context *flow  // the last that it takes from outer
@@ -123,6 +125,9 @@ func (fr *frame) beyond(f *flow) (context *flow) {
 // at returns what get makes of the row of f, which has at most one.
 func (fr *frame) at(f *flow, get func(*frame, place) expr.Expr) expr.Expr {
 	if context := fr.beyond(f); context != nil {
+		if !fr.isSingular(f, context) {
+			fr.failf(f.Pos, "the rows of %s are plural here, and need an aggregate", f.axis.shape.title())
+		}
 		return fr.subquery(context, f, func(sub *frame) expr.Expr {
 			return &expr.Subquery{Pos: f.Pos, Select: sub.selecting(f.Pos, sub.at(f, get))}
 		})
@@ -160,6 +165,13 @@ func (fr *frame) hasRow(f *flow) expr.Expr {
 
 func (fr *frame) anyRow(pos expr.Pos) expr.Expr {
 	return &expr.Exists{Pos: pos, Select: fr.selecting(pos, lower.Int(1))}
+}
+
+// requirePointers has the outermost select fail if a pointer that it starts from finds no row.
+func (fr *frame) requirePointers() {
+	for _, target := range fr.pointers {
+		fr.rows.Filter(fr.pointed(target, lower.Bool(true)))
+	}
 }
 
 // pointed is x, but an error if the pointer that gives the rows of target finds none.

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/exprsql/exprsql/expr"
-	"github.com/exprsql/exprsql/internal/lower"
 )
 
 type function struct {
@@ -26,9 +25,9 @@ type use struct {
 const many = math.MaxInt
 
 var functions = map[string]function{
-	"true":  {0, 0, "", always(expr.Bool, lower.Bool(true))},
-	"false": {0, 0, "", always(expr.Bool, lower.Bool(false))},
-	"null":  {0, 0, "", always(expr.Null, lower.Null())},
+	"true":  {0, 0, "", always(expr.BoolValue(true))},
+	"false": {0, 0, "", always(expr.BoolValue(false))},
+	"null":  {0, 0, "", always(expr.Value{})},
 	"id":    {0, 0, "", identify},
 	"label": {1, 1, "", toLabel},
 
@@ -58,7 +57,7 @@ var functions = map[string]function{
 
 	"round": {1, 2, "ROUND", rounding("ROUND")},
 	"trunc": {1, 2, "TRUNCATE", rounding("TRUNCATE")},
-	"pi":    {0, 0, "PI", always(expr.Float, &expr.Literal{Value: pi})},
+	"pi":    {0, 0, "PI", always(pi)},
 	"sqrt":  native("SQRT", expr.Float, expr.Float),
 	"sin":   native("SIN", expr.Float, expr.Float),
 
@@ -82,8 +81,8 @@ var functions = map[string]function{
 
 var pi, _ = expr.ValueOf(math.Pi) // the server's own shows six places
 
-func always(typ expr.Type, x expr.Expr) rule {
-	return func(_ *binder, u use) *value { return fixed(u.Pos, typ, x) }
+func always(v expr.Value) rule {
+	return func(_ *binder, u use) *value { return constant(u.Pos, v) }
 }
 
 // native returns a function of one value that the server has too.

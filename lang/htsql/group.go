@@ -89,8 +89,10 @@ func (fr *frame) enterGroups(f *flow) *groups {
 	g := f.shape.grouping
 	t := &groups{name: fr.scope.Alias(), query: &expr.Select{}, members: fr.newFrame()}
 	by := func(x expr.Expr) expr.Expr {
-		t.query.Group = append(t.query.Group, x)
-		return t.add(f.Pos, x)
+		column := t.add(f.Pos, x)
+		// By name, since the checker would not take two copies of a subquery for the same.
+		t.query.Group = append(t.query.Group, &expr.Alias{Pos: f.Pos, Name: t.query.Columns[len(t.query.Columns)-1].Alias})
+		return column
 	}
 	ties := t.members.enterAll(g.way)
 	if fr.err != nil {

@@ -151,7 +151,7 @@ func (b *binder) allColumns(pos expr.Pos, f *flow) []cell {
 		}
 	default:
 		for _, column := range s.columns {
-			if !column.Invisible && b.err == nil {
+			if !column.Invisible && b.count(pos, partsOfCell) {
 				cells = append(cells, cell{term: termOf(b.column(pos, f, column)), title: column.Name})
 			}
 		}

@@ -187,7 +187,11 @@ func (fr *frame) order(steps []*flow) []expr.Order {
 func (fr *frame) sorts(steps []*flow) (order []expr.Order) {
 	for i := len(steps) - 1; i >= 0; i-- {
 		for _, key := range steps[i].order {
-			order = append(order, expr.Order{X: fr.value(key.value), Desc: key.descending})
+			o := expr.Order{X: &expr.Alias{Pos: key.Pos, Name: fr.aliases[key.value]}, Desc: key.descending}
+			if fr.aliases[key.value] == "" {
+				o.X = fr.value(key.value)
+			}
+			order = append(order, o)
 		}
 	}
 	return order

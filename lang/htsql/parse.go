@@ -2,6 +2,7 @@ package htsql
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/exprsql/exprsql/expr"
@@ -28,7 +29,8 @@ func parse(in *expr.Input, limits expr.Limits) (lower.Syntax, error) {
 
 // sees reports whether one of symbols comes next.
 func (p parser) sees(symbols ...string) bool {
-	return p.ahead(func() bool { return p.Take(symbols...) != "" })
+	rest := p.Next()
+	return slices.ContainsFunc(symbols, func(symbol string) bool { return strings.HasPrefix(rest, symbol) })
 }
 
 // ahead returns what look does, and puts back what that has taken.
@@ -131,18 +133,22 @@ func (p parser) run(operand func() node, sign func() string) node {
 	first := operand()
 	var r *run
 	for {
-		s := name{p.Pos(), sign()}
+		s := sign()
 		switch {
-		case s.text == "" && r == nil:
+		case s == "" && r == nil:
 			return first
-		case s.text == "":
+		case s == "":
 			return r
 		case r == nil:
 			r = &run{operands: []node{first}}
 		}
-		r.signs, r.operands = append(r.signs, s), append(r.operands, operand())
+		r.signs = append(r.signs, p.taken(s))
+		r.operands = append(r.operands, operand())
 	}
 }
+
+// taken returns the sign that has just been taken, with its position.
+func (p parser) taken(sign string) name { return name{p.At(p.Offset - len(sign)), sign} }
 
 // signs returns what takes one of symbols, unless it starts something else.
 func (p parser) signs(unless func() bool, symbols ...string) func() string {
@@ -166,11 +172,11 @@ func (p parser) negation() node { return p.prefixed(p.negation, p.comparison, "!
 
 func (p parser) comparison() node {
 	x := p.sum()
-	sign := name{p.Pos(), p.Take("==", "=", "!==", "!=", "<=", "<", ">=", ">", "~", "!~")}
-	if sign.text == "" {
+	sign := p.Take("==", "=", "!==", "!=", "<=", "<", ">=", ">", "~", "!~")
+	if sign == "" {
 		return x
 	}
-	return &run{[]node{x, p.sum()}, []name{sign}}
+	return &run{signs: []name{p.taken(sign)}, operands: []node{x, p.sum()}}
 }
 
 func (p parser) sum() node     { return p.run(p.product, p.signs(p.atMark, "+", "-")) }

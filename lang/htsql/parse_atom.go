@@ -1,17 +1,15 @@
 package htsql
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/exprsql/exprsql/expr"
 )
 
-var numeral = regexp.MustCompile(`^(\d+(\.\d+|\.\B)?|\.\d+)([eE][-+]?\d+)?`)
-
 func (p parser) atom() node {
-	pos, rest := p.Count(), p.Next()
+	pos := p.Count()
 	if n := p.word(); n != "" {
 		if p.Take("(") != "" {
 			return &call{name{pos, n}, p.items(")")}
@@ -40,21 +38,49 @@ func (p parser) atom() node {
 	if p.sees("'") {
 		return &literal{pos, expr.TextValue(p.quoted())}
 	}
-	digits := numeral.FindString(rest)
+	return p.number(pos)
+}
+
+func (p parser) number(pos expr.Pos) *literal {
+	start := p.Offset
+	skip := func(set string) bool { // one character, with no space before it
+		rest := p.Rest()
+		if rest == "" || !strings.Contains(set, rest[:1]) {
+			return false
+		}
+		p.Offset++
+		return true
+	}
+	digits := p.Span(isDigit)
+	if skip(".") {
+		if digits += p.Span(isDigit); digits == "" || unicode.IsLetter(firstOf(p.Rest())) && p.Text[p.Offset-1] == '.' {
+			p.Offset-- // the dot is that of a method, as in 7.text()
+		}
+	}
 	if digits == "" {
 		p.Want("a value")
 	}
-	p.Offset += len(digits)
-	number, err := expr.ParseNumber(digits)
+	if skip("eE") {
+		skip("+-")
+		p.Span(isDigit)
+	}
+	number, err := expr.ParseNumber(p.Text[start:p.Offset])
 	if err != nil {
 		p.Failf(pos, "%v", err)
 	}
 	return &literal{pos, number}
 }
 
+func isDigit(r rune) bool { return '0' <= r && r <= '9' }
+
+func firstOf(text string) rune {
+	r, _ := utf8.DecodeRuneInString(text)
+	return r
+}
+
 // word takes a name, if one comes next.
 func (p parser) word() string {
-	if rest := p.Next(); rest == "" || '0' <= rest[0] && rest[0] <= '9' {
+	if isDigit(firstOf(p.Next())) {
 		return ""
 	}
 	return p.Span(p.InName)

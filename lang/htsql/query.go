@@ -2,6 +2,7 @@ package htsql
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/link"
@@ -99,15 +100,30 @@ func (b *binder) result(pos expr.Pos, f *flow, cells []cell) *expr.Select {
 	} else {
 		fr.open(steps)
 	}
-	for _, target := range fr.pointers {
-		fr.rows.Filter(fr.pointed(target, lower.Bool(true)))
-	}
+	fr.requirePointers()
 	var columns []expr.Result
 	for _, c := range cells {
 		columns = append(columns, expr.Result{X: fr.value(c.value), Alias: clip(c.title)})
 	}
+	fr.aliases = aliasesOf(cells)
 	order := fr.order(steps)
 	s := fr.selecting(pos)
 	s.Columns, s.Order, s.Limit, s.Offset = columns, order, f.limit, f.offset
 	return s
+}
+
+// aliasesOf returns the titles of the values of cells, without those that several have.
+func aliasesOf(cells []cell) map[*value]string {
+	uses := map[string]int{}
+	fold := func(c cell) string { return strings.ToLower(strings.ToUpper(clip(c.title))) }
+	for _, c := range cells {
+		uses[fold(c)]++
+	}
+	aliases := map[*value]string{}
+	for _, c := range cells {
+		if uses[fold(c)] == 1 {
+			aliases[c.value] = clip(c.title)
+		}
+	}
+	return aliases
 }

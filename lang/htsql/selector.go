@@ -14,6 +14,9 @@ type cell struct {
 	mark  string // "+", "-" or empty
 }
 
+// partsOfCell is how many parts a cell counts as.
+const partsOfCell = 4
+
 // selection applies a selector to left. On a value, its items are methods.
 func (b *binder) selection(pos expr.Pos, left term, items []*item, in term) term {
 	t := left.context()
@@ -42,7 +45,6 @@ func (b *binder) selection(pos expr.Pos, left term, items []*item, in term) term
 
 // cells returns those that an item, which means t, adds to a selector on f.
 func (b *binder) cells(it *item, t term, f *flow) []cell {
-	const partsOfCell = 2
 	if !b.count(it.Pos, partsOfCell*max(len(t.cells), 1)) {
 		return nil
 	}

@@ -77,6 +77,7 @@ func (b *binder) update(target *item, c *command, scalar term) *expr.Update {
 	}
 	fr := b.newFrame()
 	fr.open(steps)
+	fr.requirePointers()
 	update := &expr.Update{Pos: c.Pos}
 	for _, a := range c.assignments {
 		written, p := t, fr.place(t.rows)

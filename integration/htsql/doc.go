@@ -1,0 +1,2 @@
+// Package htsql tests HTSQL on real servers.
+package htsql
