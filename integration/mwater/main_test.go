@@ -92,13 +92,13 @@ func spell(rows *sql.Rows, err error) (string, error) {
 	return strings.Join(cells, "; "), errors.Join(err, rows.Err())
 }
 
-// faultOf returns the error of a query, which must be the client's and of the given kind.
-func faultOf(ctx context.Context, t *testing.T, db *sql.DB, query string, kind error) *expr.Error {
+// faultOf returns the text of the error of a query, which must be the client's and of the given kind.
+func faultOf(ctx context.Context, t *testing.T, db *sql.DB, query string, kind error) string {
 	t.Helper()
 	_, err := spell(db.QueryContext(ctx, query))
 	fault, ok := errors.AsType[*expr.Error](err)
 	if !ok || !errors.Is(err, kind) {
 		t.Fatalf("%s: got %v, want an error of the kind %q", query, err, kind)
 	}
-	return fault
+	return fault.Error()
 }

@@ -46,7 +46,7 @@ func TestPolicyHidesWhatReadsAHiddenName(t *testing.T) {
 		for _, hidden := range []string{"worth", "total_worth", "half_of_total", "last_grade", "plaque"} {
 			for _, name := range []string{hidden, hidden + "s"} {
 				want := `$.column: no column "` + name + `" in trees`
-				if got := faultOf(ctx, t, db, field("trees."+name), expr.ErrUnknownName).Error(); got != want {
+				if got := faultOf(ctx, t, db, field("trees."+name), expr.ErrUnknownName); got != want {
 					t.Errorf("got %q, want %q", got, want)
 				}
 			}
@@ -56,17 +56,17 @@ func TestPolicyHidesWhatReadsAHiddenName(t *testing.T) {
 			id("plaques"):                         `$.table: no table "plaques"`,
 			field("trees.sise"):                   `$.column: no column "sise" in trees; did you mean "size"?`,
 		} {
-			if got := faultOf(ctx, t, db, query, expr.ErrUnknownName).Error(); got != want {
+			if got := faultOf(ctx, t, db, query, expr.ErrUnknownName); got != want {
 				t.Errorf("got %q, want %q", got, want)
 			}
 		}
-		if got := faultOf(ctx, t, db, op("last", grade), expr.ErrInvalid).Message; !strings.HasSuffix(got, "checks has none") {
+		if got := faultOf(ctx, t, db, op("last", grade), expr.ErrInvalid); !strings.HasSuffix(got, "checks has none") {
 			t.Errorf("a hidden ordering: got %q", got)
 		}
 		// A condition beside a formula is the client's all the same.
 		size := field("trees.size")
 		faultOf(driver.WithRows(ctx, "", op("is null", op("round", height))), t, db, size, expr.ErrDenied)
-		if got := faultOf(driver.WithRows(ctx, "", field("trees.last_grade")), t, db, size, expr.ErrUnknownName).Message; got != `no column "last_grade" in trees` {
+		if got := faultOf(driver.WithRows(ctx, "", field("trees.last_grade")), t, db, size, expr.ErrUnknownName); got != `$.column: no column "last_grade" in trees` {
 			t.Errorf("a hidden formula in a condition: got %q", got)
 		}
 		faultOf(ctx, t, db, op("sum", height), expr.ErrDenied)

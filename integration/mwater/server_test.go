@@ -1,11 +1,13 @@
 package mwater
 
 import (
+	"net/url"
 	"testing"
 
 	"github.com/exprsql/exprsql/driver"
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/integration/mysqltest"
+	"github.com/exprsql/exprsql/internal/fixture"
 	"github.com/exprsql/exprsql/internal/fixture/park"
 )
 
@@ -53,12 +55,29 @@ func TestIntrospectedCatalog(t *testing.T) {
 			{name: "longitude in system 4326", query: op("longitude", field("marks.place")), want: "10"},
 			{name: "plain SQL", query: "SELECT 7", want: "7"},
 		})
-		const want = `"trips" is ambiguous: it can be the link trips_via_from or trips_via_to`
-		if got := faultOf(ctx, t, db, scalar("ports.trips", op("count")), expr.ErrInvalid).Message; got != want {
+		const want = `$.joins[0]: "trips" is ambiguous: it can be the link trips_via_from or trips_via_to`
+		if got := faultOf(ctx, t, db, scalar("ports.trips", op("count")), expr.ErrInvalid); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 		faultOf(ctx, t, db, op("=", id("ports"), park.Literal("id", `"abc"`)), expr.ErrInvalid)
 		faultOf(ctx, t, db, op("latitude", field("marks.line")), expr.ErrData)
 		faultOf(ctx, t, db, op(">", field("trips.lasted"), num("5")), expr.ErrInvalid)
+	})
+}
+
+func TestCatalogFile(t *testing.T) {
+	file := fixture.File(t, `{"version": 1, "system": [{"name": "log", "ordering": "at", "parameters": [
+	  {"name": "id", "type": "int(4)", "key": true}, {"name": "at", "type": "datetime"},
+	  {"name": "day", "type": "localdate"}, {"name": "clock", "type": "localdatetime"}]}]}`)
+	at := field("log.at")
+	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
+		d.Exec(`CREATE TABLE log (id INT PRIMARY KEY, at BIGINT, day CHAR(10), clock CHAR(24));
+			INSERT INTO log VALUES (1, 1625097600000, '2021-07-01', '2021-07-01T00:00:00.000'), (2, 1625097599999, '2021-06-30', '2021-06-30T23:59:59.999')`)
+		run(t.Context(), t, d.Open("exprsql", west+"&lang=mwater&catalog="+url.QueryEscape(file)), []example{
+			{name: "milliseconds", query: op("last", at), want: "2021-07-01 00:00:00"},
+			{name: "milliseconds today", query: op("today", at), want: "1; 0"},
+			{name: "a local date", query: op("yesterday", field("log.day")), want: "0; 1"},
+			{name: "a local datetime", query: op("=", at, field("log.clock")), want: "1; 1"},
+		})
 	})
 }
