@@ -9,18 +9,17 @@ import (
 	"github.com/exprsql/exprsql/schema"
 )
 
-// loadCatalog reads a catalog file. For mWater that can be a schema of its own.
+// loadCatalog reads a catalog file. That can be an mWater schema in any language, so
+// that what a query in mWater is translated to runs on the same file.
 func loadCatalog(path string, language Language) (*schema.Catalog, error) {
-	if language != MWater {
-		return schema.Load(path)
-	}
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return nil, fmt.Errorf("catalog: %w", err)
 	}
-	parse := mwater.ParseSchema
-	if root, err := jsontree.Parse(string(data)); err == nil && root.Get("tables").IsNil() {
-		parse = schema.Parse
+	parse := schema.Parse
+	root, _ := jsontree.Parse(string(data)) // either parser reports a fault
+	if tables := root.Get("tables"); tables.Kind() == jsontree.Array || language == MWater && !tables.IsNil() {
+		parse = mwater.ParseSchema
 	}
 	catalog, err := parse(data)
 	if err != nil {

@@ -53,6 +53,7 @@ func (f *queryFlags) addTo(cmd *cobra.Command, formatUsage string) {
 type request struct {
 	connector *driver.Connector
 	policies  []policyFile
+	language  driver.Language
 	text      string
 	args      []any
 	compiled  driver.Compiled
@@ -84,7 +85,8 @@ func (f *queryFlags) compile(cmd *cobra.Command, operands, formats []string) (ct
 		ctx, texts = policy.With(ctx, file.Policy), append(texts, file.text)
 	}
 	options.PolicyFile = "" // it is in ctx
-	if r.args, err = arguments(f.args, f.named, options.Language); err != nil {
+	r.language = options.Language
+	if r.args, err = arguments(f.args, f.named, r.language); err != nil {
 		return nil, r, err
 	}
 	if r.connector, err = f.connector(config, options); err != nil {
@@ -93,7 +95,7 @@ func (f *queryFlags) compile(cmd *cobra.Command, operands, formats []string) (ct
 	if r.text, err = f.read(ctx, cmd.InOrStdin(), operands); err != nil {
 		return nil, r, err
 	}
-	if r.compiled, err = r.compileOnMentioned(ctx, options.Language, append(texts, r.text)...); err != nil {
+	if r.compiled, err = r.compileOnMentioned(ctx, append(texts, r.text)...); err != nil {
 		return nil, r, fromServer(placeInPolicy(err, r.policies))
 	}
 	if r.isSQL() {

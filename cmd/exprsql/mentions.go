@@ -15,10 +15,10 @@ import (
 // compileOnMentioned compiles r against the tables that texts mention, so that its time
 // does not grow with the schema. If that fails it takes the whole schema, from
 // which the error then gets its suggestions.
-func (r request) compileOnMentioned(ctx context.Context, language driver.Language, texts ...string) (driver.Compiled, error) {
+func (r request) compileOnMentioned(ctx context.Context, texts ...string) (driver.Compiled, error) {
 	partial := false
 	introspect := func(ctx context.Context, db schema.Querier) (*schema.Catalog, error) {
-		if m, ok := mentionsIn(strings.Join(texts, "\n"), language); ok {
+		if m, ok := mentionsIn(strings.Join(texts, "\n"), r.language); ok {
 			if catalog, err := m.introspect(ctx, db); err == nil {
 				partial = true
 				return catalog, nil

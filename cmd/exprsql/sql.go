@@ -13,7 +13,7 @@ import (
 	"github.com/exprsql/exprsql/internal/output"
 )
 
-var sqlFormats = []string{"table", "json", "jsonl"}
+var sqlFormats = []string{"table", "json", "jsonl", "xina"}
 
 func sqlCommand() *cobra.Command {
 	flags := queryFlags{compileOnly: true}
@@ -22,19 +22,24 @@ func sqlCommand() *cobra.Command {
 		Short: "Print a query's SQL and its arguments, without running it",
 		Long: `Print the SQL that a query becomes, and the values that are bound to it.
 
-With --catalog no server is needed.`,
+With --catalog no server is needed. With --format xina it prints the query itself as
+XINA JSON, whatever its language is.`,
 		Example: `  exprsql sql '{"from": "orders", "where": {"$>": [{"$col": "orders.total"}, 100]}}'
-  exprsql sql --catalog catalog.json --format json -f report.json`,
+  exprsql sql --catalog catalog.json --format json -f report.json
+  exprsql sql --lang htsql --format xina '/orders{id, customers.name}?total>100'`,
 		RunE: func(cmd *cobra.Command, operands []string) error {
-			_, r, err := flags.compile(cmd, operands, sqlFormats)
+			ctx, r, err := flags.compile(cmd, operands, sqlFormats)
 			if err != nil {
 				return err
+			}
+			if flags.format == "xina" {
+				return printXINA(ctx, cmd, &flags, r)
 			}
 			_, err = io.WriteString(cmd.OutOrStdout(), spell(r.compiled, strings.HasPrefix(flags.format, "json")))
 			return fromServer(err)
 		},
 	}
-	flags.addTo(cmd, "the `FORMAT`: table (default) for text, or json")
+	flags.addTo(cmd, "the `FORMAT`: table (default) for text, json, or xina for the query as XINA JSON")
 	return cmd
 }
 

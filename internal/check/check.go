@@ -24,6 +24,7 @@ type Env struct {
 	Built   bool    // the statement comes from package builder
 	Skipped int     // how many records come before those of an insert that is checked in parts
 	Reading Reading // of a select
+	Trace   *Trace  // may be nil
 }
 
 // Statement checks stmt. Its error is an [*expr.Error], or an [access.ErrMisfit].

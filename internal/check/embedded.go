@@ -67,6 +67,9 @@ func lowered[N expr.Node](c *checker, e *expr.Embedded, to func(lower.Syntax, lo
 	default:
 		was, built, ctes := c.inLowered, c.env.Built, c.hiddenCTEs
 		c.inLowered, c.env.Built, c.hiddenCTEs = true, true, len(c.ctes)
+		if c.env.Trace.note(e, node) {
+			c.env.Built, c.hiddenCTEs = built, ctes
+		}
 		check(node)
 		c.inLowered, c.env.Built, c.hiddenCTEs = was, built, ctes
 	}

@@ -1,0 +1,86 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"unicode"
+
+	"github.com/spf13/cobra"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/caller"
+	"github.com/exprsql/exprsql/internal/check"
+	"github.com/exprsql/exprsql/internal/languages"
+	"github.com/exprsql/exprsql/internal/output"
+	"github.com/exprsql/exprsql/internal/plan"
+	"github.com/exprsql/exprsql/internal/translate"
+	"github.com/exprsql/exprsql/lang/xina"
+)
+
+// printXINA prints r, which has compiled, as XINA JSON.
+func printXINA(ctx context.Context, cmd *cobra.Command, flags *queryFlags, r request) error {
+	if r.isSQL() {
+		return errors.New("plain SQL has no form in XINA; for another language, give --lang")
+	}
+	env := check.Env{Args: plan.Arguments(r.args), Caller: caller.Of(ctx)}
+	stmt, err := r.statement(flags.from, flags.where, env.Limits)
+	if err != nil {
+		return err
+	}
+	var version string
+	// Without a catalog a statement has compiled only if it needs none.
+	if env.Catalog, _ = r.connector.Catalog(ctx); env.Catalog != nil {
+		version = env.Catalog.ServerVersion()
+	}
+	t, err := translate.ToXINA(stmt, env, version)
+	switch {
+	case err != nil:
+		return err
+	case t.Obstacle != nil:
+		warn(cmd, "the query is kept as embedded text, and needs any arguments again: "+t.Obstacle.Error())
+	case t.Dated:
+		warn(cmd, "the query depends on the clock, and the present time is written in; --now sets another")
+	}
+	_, err = fmt.Fprintln(cmd.OutOrStdout(), inertJSON(t.Text))
+	return fromServer(err)
+}
+
+// statement returns the tree of r, with the rows that are given beside it.
+func (r request) statement(from, where string, limits expr.Limits) (stmt expr.Statement, err error) {
+	if language, ok := languages.Named(string(r.language)); ok {
+		bare := &expr.Bare{}
+		bare.X, err = language.Parse(r.text, limits)
+		stmt = bare
+	} else {
+		stmt, err = xina.Parse(r.text, limits)
+	}
+	bare, ok := stmt.(*expr.Bare)
+	if err != nil || !ok {
+		return stmt, err
+	}
+	if from != "" {
+		bare.From = &expr.Table{Ref: expr.TableRef{Name: from}}
+	}
+	if e, ok := bare.X.(*expr.Embedded); ok && where != "" {
+		language, _ := languages.Named(e.Language)
+		bare.Where, err = language.Parse(where, limits)
+	} else if where != "" {
+		bare.Where, err = xina.ParseExpr(where, limits)
+	}
+	return bare, err
+}
+
+// inertJSON is [output.Inert] with the escapes of JSON.
+func inertJSON(text string) string {
+	var b strings.Builder
+	for _, r := range text {
+		if r > unicode.MaxASCII && output.Inert(string(r)) != string(r) {
+			fmt.Fprintf(&b, `\u%04x`, r)
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
