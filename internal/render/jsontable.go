@@ -10,7 +10,17 @@ var jsonColumnTypes = map[expr.Type]string{
 }
 
 func (r *renderer) jsonTable(s *ir.Source) {
-	r.around("JSON_TABLE(", s.JSON.X, ", ")
+	if x := s.JSON.X; x.Nested && !r.is(MariaDB) {
+		// MySQL takes no subquery in the argument.
+		r.around("(LATERAL (SELECT ", x, " AS `json`) AS ")
+		r.name(s.Name + " of")
+		r.write(" STRAIGHT_JOIN JSON_TABLE(")
+		r.name(s.Name + " of")
+		r.write(".`json`, ")
+		defer r.write(")")
+	} else {
+		r.around("JSON_TABLE(", x, ", ")
+	}
 	r.quote(s.JSON.Path, "")
 	r.write(" COLUMNS (")
 	for i, column := range s.Columns {

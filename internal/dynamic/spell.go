@@ -1,0 +1,58 @@
+package dynamic
+
+import (
+	"fmt"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/dynamic/fold"
+	"github.com/exprsql/exprsql/internal/lower"
+)
+
+// SQL has no recursion that both servers can correlate, so each level of containers within
+// each other takes a subquery. These are how many are written.
+const (
+	usualLevels = 8  // for a value of which nothing is known
+	mostLevels  = 20 // for one that is known to need more
+)
+
+// A notation is a way to spell a value of any shape as one text, with the keys of each object in order.
+type notation struct {
+	scalar        func(Value) expr.Expr
+	key           func(expr.Expr) expr.Expr
+	array, object [2]string // what opens and closes one
+	separator     string
+	deep          func(Value) expr.Expr // a container past the last level
+}
+
+func (v Value) levels() int {
+	if v.depth == 0 {
+		return usualLevels
+	}
+	return min(v.depth, mostLevels)
+}
+
+// spell writes v, which is encoded and shared, in a notation.
+func (l *Lowering) spell(v Value, levels int, n notation) expr.Expr {
+	if l.spend(small); levels == 0 || l.err != nil {
+		return fold.If(v.Is(Container), n.deep(v), n.scalar(v))
+	}
+	each := l.Elements(Encoded(Array, fold.Coalesce(lower.Call("JSON_EXTRACT", v.x, lower.Word("$.*")), v.x)))
+	key := fold.Exact(lower.Call("JSON_UNQUOTE", at(lower.Call("JSON_KEYS", v.x), each.index())))
+	inside := Scalar(&expr.GroupConcat{
+		Args:  []expr.Expr{fold.Concat(fold.Coalesce(n.key(key), lower.Word("")), l.spell(each.Value, levels-1, n))},
+		Order: []expr.Order{{X: key}, {X: each.Place}}, Separator: n.separator,
+	}, each.Source, nil)
+	bracket := func(i int) expr.Expr { return fold.If(v.Is(Array), lower.Word(n.array[i]), lower.Word(n.object[i])) }
+	return fold.If(v.Is(Container), fold.Concat(bracket(0), fold.Coalesce(inside, lower.Word("")), bracket(1)), n.scalar(v))
+}
+
+// tooDeep fails the statement. Its condition never holds, but a server cannot know that beforehand.
+func (l *Lowering) tooDeep(condition expr.Expr, levels int) expr.Expr {
+	return l.guard(condition, fold.Null, fmt.Sprintf("arrays and objects that nest more than %d deep cannot be compared, sorted or made text", levels))
+}
+
+// spellAll is spell for a notation that has no way to write what is too deep.
+func (l *Lowering) spellAll(v Value, n notation) expr.Expr {
+	n.deep = func(inner Value) expr.Expr { return l.tooDeep(fold.IsNull(inner.x), v.levels()) }
+	return l.spell(v, v.levels(), n)
+}
