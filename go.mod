@@ -7,6 +7,7 @@ require (
 	github.com/Masterminds/squirrel v1.5.4
 	github.com/go-sql-driver/mysql v1.11.0
 	github.com/hashicorp/golang-lru/v2 v2.0.7
+	github.com/maypok86/otter/v2 v2.4.0
 	github.com/moby/moby/client v0.6.2
 	github.com/rivo/uniseg v0.4.7
 	github.com/shopspring/decimal v1.6.0

@@ -124,16 +124,18 @@ func (s ChangeStatement) Tree() expr.Statement {
 }
 
 func (s ChangeStatement) job() job {
-	return newJob(s.Tree(), catalogOf(s.rows.node.From), s.rows.args)
+	return newJob(s.Tree(), catalogOf(s.rows.node.From, nil), s.rows.args)
 }
 
 // ToSql returns the statement's SQL and the values to bind. It fails if the write
 // takes more than one statement.
 func (s ChangeStatement) ToSql() (query string, args []any, err error) { //nolint:revive // squirrel's spelling
-	return s.job().toSQL()
+	j := s.job()
+	return j.toSQL()
 }
 
 // Exec runs the statement.
 func (s ChangeStatement) Exec(ctx context.Context, db DB) (sql.Result, error) {
-	return s.job().exec(ctx, db, nil)
+	j := s.job()
+	return j.exec(ctx, db)
 }

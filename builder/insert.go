@@ -51,7 +51,7 @@ func Insert[T any](table columns.Source, records ...T) InsertStatement {
 		s.count, s.records = len(list), func(from, to int, _ *mapping.Room) ([]expr.Record, error) { return list[from:to], nil }
 		return s
 	}
-	if sides := sidesOf(s.node.Table, catalogOf(s.node.Table)); sides != nil { // or else the checker refuses the table
+	if sides := sidesOf(s.node.Table, catalogOf(s.node.Table, nil)); sides != nil { // or else the checker refuses the table
 		recorder, err := mapping.NewRecorder[T](sides[0].Table)
 		s.count, s.inParts, s.err, records = len(records), true, err, slices.Clone(records)
 		s.records = func(from, to int, room *mapping.Room) ([]expr.Record, error) {

@@ -5,28 +5,31 @@ import (
 	"database/sql"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/caller"
+	"github.com/exprsql/exprsql/internal/check"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/mapping"
+	"github.com/exprsql/exprsql/internal/plainsql"
 	"github.com/exprsql/exprsql/internal/write"
 )
 
 // Tree returns the statement's tree.
 func (s InsertStatement) Tree() *expr.Insert {
-	j := s.whole()
+	j := s.job()
 	if j.err != nil {
 		return &expr.Insert{Table: s.node.Table, Select: &expr.Select{Where: &expr.Bad{Err: j.err}}}
 	}
 	return j.node.(*expr.Insert)
 }
 
-func (s InsertStatement) whole() job { return s.job(0, s.count, new(mapping.Room)) }
+func (s InsertStatement) job() job { return s.part(0, s.count, new(mapping.Room)) }
 
-// job returns the statement with some of its records.
-func (s InsertStatement) job(from, to int, room *mapping.Room) job {
+// part returns the statement with some of its records.
+func (s InsertStatement) part(from, to int, room *mapping.Room) job {
 	if s.node.Others != 0 && s.count == 0 && !s.mayEmpty {
 		s = s.fail("there are no records; to remove every row then, say AllRows")
 	}
-	j := newJob(&s.node, catalogOf(s.node.Table), s.args)
+	j := newJob(&s.node, catalogOf(s.node.Table, nil), s.args)
 	if j.env.Skipped, j.err = from, s.err; j.err == nil && to > from {
 		s.node.Records, j.err = s.records(from, to, room)
 	}
@@ -36,7 +39,8 @@ func (s InsertStatement) job(from, to int, room *mapping.Room) job {
 // ToSql returns the statement's SQL and the values to bind. It fails if the write
 // takes more than one statement, or none.
 func (s InsertStatement) ToSql() (query string, args []any, err error) { //nolint:revive // squirrel's spelling
-	return s.whole().toSQL()
+	j := s.job()
+	return j.toSQL()
 }
 
 // Exec runs the statement. Its result has a last insert id only for one record
@@ -44,15 +48,30 @@ func (s InsertStatement) ToSql() (query string, args []any, err error) { //nolin
 func (s InsertStatement) Exec(ctx context.Context, db DB) (sql.Result, error) {
 	needsAll := s.node.Others != 0 || s.node.OnDuplicate >= expr.DeleteDuplicate
 	if !s.inParts || needsAll || s.count <= write.BatchSize {
-		return s.whole().exec(ctx, db, nil)
+		j := s.job()
+		return j.exec(ctx, db)
+	}
+	first := s.part(0, write.BatchSize, new(mapping.Room))
+	if err := first.submit(ctx, db); err != nil {
+		return nil, err
+	}
+	checked := func(j job) (*ir.Query, error) {
+		if j.env.Caller = first.env.Caller; j.err != nil {
+			return nil, j.err
+		}
+		return check.Statement(j.node, j.env)
+	}
+	q, err := checked(first)
+	if err != nil {
+		return nil, err
 	}
 	var room mapping.Room
 	rest := func(yield func(*ir.Query, error) bool) {
 		for from := write.BatchSize; from < s.count; from += write.BatchSize {
-			if _, q, err := s.job(from, min(from+write.BatchSize, s.count), &room).check(ctx, db); !yield(q, err) {
+			if !yield(checked(s.part(from, min(from+write.BatchSize, s.count), &room))) {
 				return
 			}
 		}
 	}
-	return s.job(0, write.BatchSize, new(mapping.Room)).exec(ctx, db, rest)
+	return first.runSteps(plainsql.With(caller.Passing(ctx, first.env.Policies), plainsql.Built), db, q, rest)
 }

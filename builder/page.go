@@ -19,7 +19,7 @@ import (
 // broken by the tables' keys. A cursor is safe in a URL and from any client: one
 // that is damaged or from another order is an [expr.ErrArgument]. It is not
 // encrypted, and holds the last row's sort keys.
-func Page[T any](ctx context.Context, db DB, q SelectStatement, after string, relations ...Relation[T]) (rows []T, next string, err error) {
+func Page[T any](ctx context.Context, db DB, q Selection, after string, relations ...Relation[T]) (rows []T, next string, err error) {
 	got, err := fetch(ctx, db, request{q: q, reading: check.Reading{Page: true, Cursor: after}}, relations)
 	if err != nil || got.page == nil {
 		return got.rows, "", err

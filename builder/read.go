@@ -1,7 +1,6 @@
 package builder
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -12,11 +11,25 @@ import (
 	"github.com/exprsql/exprsql/internal/check"
 	"github.com/exprsql/exprsql/internal/enforce"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/isnil"
 	"github.com/exprsql/exprsql/internal/mapping"
+	"github.com/exprsql/exprsql/internal/plan"
 )
 
 // ErrTooManyRows is the error of [One] and [ToOne] when there is more than one row.
 var ErrTooManyRows = errors.New("more than one row in result set")
+
+// A Selection is a [SelectStatement] or a [CompiledSelect].
+type Selection interface{ selection() job }
+
+func (s SelectStatement) selection() job { return s.job() }
+
+func jobOf(q Selection) job {
+	if isnil.Value(q) {
+		return job{err: expr.Errorf(expr.Pos{}, expr.ErrInvalid, "the statement is nil")}
+	}
+	return q.selection()
+}
 
 // All runs q and returns its rows, with their relations loaded. With no rows it
 // returns an empty slice. A T is one of:
@@ -31,14 +44,14 @@ var ErrTooManyRows = errors.New("more than one row in result set")
 // A column that has no place in T is an error. NULL needs a pointer or an
 // [sql.Null]. Every [time.Time] is in UTC, whatever the options of the driver and
 // the session. JSON is unmarshalled into any type but text and bytes.
-func All[T any](ctx context.Context, db DB, q SelectStatement, relations ...Relation[T]) ([]T, error) {
+func All[T any](ctx context.Context, db DB, q Selection, relations ...Relation[T]) ([]T, error) {
 	got, err := fetch(ctx, db, request{q: q}, relations)
 	return got.rows, err
 }
 
 // One is [All] for a select that has exactly one row. Otherwise its error is
 // [sql.ErrNoRows] or [ErrTooManyRows]. For the first of several, give q a limit of 1.
-func One[T any](ctx context.Context, db DB, q SelectStatement, relations ...Relation[T]) (row T, err error) {
+func One[T any](ctx context.Context, db DB, q Selection, relations ...Relation[T]) (row T, err error) {
 	got, err := fetch(ctx, db, request{q: q, one: true}, relations)
 	switch {
 	case err != nil:
@@ -51,10 +64,10 @@ func One[T any](ctx context.Context, db DB, q SelectStatement, relations ...Rela
 
 // Iter is [All], but yields each row as it arrives. It runs q anew for each loop,
 // and holds a connection until the loop ends. An error is the last that it yields.
-func Iter[T any](ctx context.Context, db DB, q SelectStatement) iter.Seq2[T, error] {
+func Iter[T any](ctx context.Context, db DB, q Selection) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		more := true
-		_, err := each(ctx, db, q.job(), func(row T, _ []expr.Value) bool {
+		_, err := each(ctx, db, jobOf(q), func(row T, _ []expr.Value) bool {
 			more = yield(row, nil)
 			return more
 		})
@@ -81,46 +94,41 @@ func (s SelectStatement) Count(ctx context.Context, db DB) (count int64, err err
 // caller must close them.
 func (s SelectStatement) Query(ctx context.Context, db DB) (*sql.Rows, error) {
 	j := s.job()
-	ctx, q, err := j.check(ctx, db)
-	if err != nil {
-		return nil, err
-	}
-	held, run := enforce.Start(ctx, q)
-	rows, err := j.query(held, db, q)
-	if err != nil {
-		defer run.End()
-		return nil, run.Explain(err)
-	}
-	return run.Relay(ctx, rows)
+	return j.query(ctx, db)
 }
 
 // ToSql checks the statement against the catalog of its tables, and returns its
 // SQL and the values to bind. It makes the statement a squirrel.Sqlizer. Having no
 // context, it knows of no policy but those of guarded expressions.
 func (s SelectStatement) ToSql() (query string, args []any, err error) { //nolint:revive // squirrel's spelling
-	return s.job().toSQL()
+	j := s.job()
+	return j.toSQL()
 }
 
 func (s SelectStatement) job() job {
-	node := s.Tree()
-	return newJob(node, cmp.Or(s.catalog, catalogOf(node.From, node)), s.args)
+	node, catalog := s.Tree(), s.catalog
+	if catalog == nil {
+		catalog = catalogOf(node.From, node)
+	}
+	return newJob(node, catalog, s.args)
 }
 
 // each runs j and calls f with each row until f returns false. It gives f the keys
 // that the job asks for, and then those of a page.
-func each[T any](ctx context.Context, db DB, j job, f func(row T, keys []expr.Value) bool) (*ir.Query, error) {
+func each[T any](ctx context.Context, db DB, j job, f func(row T, keys []expr.Value) bool) (*plan.Result, error) {
 	j.env.Reading.Values = true
-	ctx, q, err := j.check(ctx, db)
+	ctx, p, err := j.plan(ctx, db)
 	if err != nil {
 		return nil, err
 	}
-	reader, err := mapping.NewReader[T](columnsOf(q.Select.Outputs[:len(q.Select.Outputs)-q.Keys]), q.Keys)
+	q := p.Result
+	reader, err := mapping.NewReader[T](columnsOf(q.Columns[:len(q.Columns)-q.Keys]), q.Keys)
 	if err != nil {
 		return nil, err
 	}
-	ctx, run := enforce.Start(ctx, q)
+	ctx, run := enforce.Start(ctx, &q.Delivery)
 	defer run.End()
-	rows, err := j.query(ctx, db, q)
+	rows, err := db.QueryContext(ctx, p.SQL, p.Args...)
 	if err != nil {
 		return nil, run.Explain(err)
 	}
@@ -137,21 +145,17 @@ func each[T any](ctx context.Context, db DB, j job, f func(row T, keys []expr.Va
 	return q, run.Explain(rows.Err())
 }
 
-func columnsOf(outputs []ir.Output) []mapping.Column {
-	columns := make([]mapping.Column, len(outputs))
-	for i, output := range outputs {
-		columns[i] = mapping.Column{Name: output.Name, Type: output.X.Type, Spare: output.Spare}
-		if origin := output.X.Origin(); origin.Source != nil {
-			table := origin.Source.Table.Name
-			columns[i].Table, columns[i].Source, columns[i].XINAType = table, cmp.Or(origin.Source.Alias, table), origin.Column.XINAType
-		}
+func columnsOf(list []plan.Column) []mapping.Column {
+	columns := make([]mapping.Column, len(list))
+	for i, c := range list {
+		columns[i] = mapping.Column{Name: c.Name, Type: c.Type, Spare: c.Spare, Table: c.Table, Source: c.Source, XINAType: c.XINAType}
 	}
 	return columns
 }
 
 // A request asks for the rows of a select.
 type request struct {
-	q       SelectStatement
+	q       Selection
 	one     bool
 	reading check.Reading
 }
@@ -164,12 +168,10 @@ type fetched[T any] struct {
 }
 
 func fetch[T any](ctx context.Context, db DB, r request, relations []Relation[T]) (fetched[T], error) {
-	j, asked := r.q.job(), len(r.reading.Keys)
+	j, asked := jobOf(r.q), len(r.reading.Keys)
 	links := make([]link, len(relations))
-	for i, relation := range relations {
-		if links[i], j.err = relation.link(j); j.err != nil {
-			return fetched[T]{}, j.err
-		}
+	for i := 0; i < len(relations) && j.err == nil; i++ {
+		links[i], j.err = relations[i].link(j)
 		r.reading.Keys = slices.Concat(r.reading.Keys, links[i].parentKey)
 	}
 	j.env.Reading = r.reading

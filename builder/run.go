@@ -28,81 +28,136 @@ type DB interface {
 
 // A job is a statement and what it is checked against.
 type job struct {
-	node expr.Statement
-	env  check.Env
-	err  error // a mistake that the tree does not hold
+	node     expr.Statement
+	prepared *plan.Prepared // of the node; may be nil
+	env      check.Env
+	err      error // a mistake that the tree does not hold
 }
 
 func newJob(node expr.Statement, catalog *schema.Catalog, args []any) job {
 	return job{node: node, env: check.Env{Catalog: catalog, Args: plan.Arguments(args), Built: true}}
 }
 
-func (j job) version() string {
+// server returns the flavour that the catalog was read from.
+func (j *job) server() render.Server {
 	if j.env.Catalog == nil {
-		return ""
+		return render.AnyServer
 	}
-	return j.env.Catalog.ServerVersion()
+	return render.ServerOf(j.env.Catalog.ServerVersion())
 }
 
-func (j job) toSQL() (query string, args []any, err error) {
+func (j *job) planFor(server render.Server) (plan.Plan, error) {
+	if j.prepared != nil {
+		return j.prepared.Make(&j.env, server)
+	}
+	return plan.Make(j.node, &j.env, server)
+}
+
+func (j *job) toSQL() (query string, args []any, err error) {
 	if j.err != nil {
 		return "", nil, j.err
 	}
-	p, err := plan.Compile(j.node, j.env, j.version())
-	if err == nil && (p.More || p.SQL == "") {
+	server := j.server()
+	p, err := j.planFor(server)
+	if err != nil || p.Steps == nil {
+		return p.SQL, p.Args, err
+	}
+	return oneStatement(p, server)
+}
+
+func oneStatement(p plan.Plan, server render.Server) (query string, args []any, err error) {
+	s, more, err := p.First(server)
+	if err == nil && (more || s.SQL == "") {
 		return "", nil, expr.Errorf(expr.Pos{}, expr.ErrUnsupported, "the write is not exactly one statement of SQL; run it with Exec")
 	}
-	return p.SQL, p.Args, err
+	return s.SQL, s.Args, err
 }
 
-// check checks the job under the terms of ctx and of db. It returns the context to send it in.
-func (j job) check(ctx context.Context, db DB) (context.Context, *ir.Query, error) {
+// submit puts the job under the terms of ctx and of db.
+func (j *job) submit(ctx context.Context, db DB) error {
 	switch {
 	case j.err != nil:
-		return nil, nil, j.err
+		return j.err
 	case isnil.Value(db):
-		return nil, nil, expr.Errorf(expr.Pos{}, expr.ErrInvalid, "the database handle is nil")
+		return expr.Errorf(expr.Pos{}, expr.ErrInvalid, "the database handle is nil")
 	}
 	terms, err := handle.Terms(ctx, db)
-	if err != nil {
-		return nil, nil, err
-	}
 	j.env.Caller = caller.Of(ctx)
 	j.env.Terms = terms.And(j.env.Terms)
-	q, err := check.Statement(j.node, j.env)
-	return caller.Passing(plainsql.Context(ctx), j.env.Policies), q, err
+	return err
 }
 
-// query sends the checked form of a job that reads.
-func (j job) query(ctx context.Context, db DB, q *ir.Query) (*sql.Rows, error) {
-	s, err := handle.Of(db, j.version()).Render(ctx, func(server render.Server) (render.Statement, error) {
-		return render.Select(q.Select, q.Needs, server)
-	})
+// plan makes the job's plan for the server behind db, and returns the context to send it in.
+func (j *job) plan(ctx context.Context, db DB) (_ context.Context, p plan.Plan, err error) {
+	if err := j.submit(ctx, db); err != nil {
+		return nil, p, err
+	}
+	ctx, assumed := caller.Passing(ctx, j.env.Policies), j.server()
+	if p, err = j.planFor(assumed); p.Specific {
+		if server := handle.Of(db, assumed).Server(plainsql.Context(ctx)); server != assumed {
+			p, err = j.planFor(server)
+		}
+	}
+	if p.Cached {
+		return plainsql.With(ctx, plainsql.Reused), p, err
+	}
+	return plainsql.With(ctx, plainsql.Built), p, err
+}
+
+// query runs a job that reads.
+func (j *job) query(ctx context.Context, db DB) (*sql.Rows, error) {
+	ctx, p, err := j.plan(ctx, db)
 	if err != nil {
 		return nil, err
 	}
-	return db.QueryContext(ctx, s.SQL, s.Args...)
+	held, run := enforce.Start(ctx, &p.Delivery)
+	rows, err := db.QueryContext(held, p.SQL, p.Args...)
+	if err != nil {
+		defer run.End()
+		return nil, run.Explain(err)
+	}
+	return run.Relay(ctx, rows, p.Names)
 }
 
-// exec runs a job that writes. Unless nil, more checks the further parts of an insert.
-func (j job) exec(ctx context.Context, db DB, more iter.Seq2[*ir.Query, error]) (sql.Result, error) {
-	ctx, q, err := j.check(ctx, db)
+// exec runs a job that writes.
+func (j *job) exec(ctx context.Context, db DB) (sql.Result, error) {
+	ctx, p, err := j.plan(ctx, db)
 	if err != nil {
 		return nil, err
 	}
-	ctx, run := enforce.Start(ctx, q)
+	if p.Steps != nil {
+		return j.runSteps(ctx, db, p.Steps, nil)
+	}
+	ctx, run := enforce.Start(ctx, &p.Delivery)
 	defer run.End()
-	result, err := write.Run(ctx, handle.Of(db, j.version()), q, more)
+	result, err := p.Single.Result(db.ExecContext(ctx, p.SQL, p.Args...))
+	return result, run.Explain(err)
+}
+
+// runSteps runs a checked write. Unless nil, more checks the further parts of an insert.
+func (j *job) runSteps(ctx context.Context, db DB, q *ir.Query, more iter.Seq2[*ir.Query, error]) (sql.Result, error) {
+	ctx, run := enforce.Start(ctx, &q.Delivery)
+	defer run.End()
+	result, err := write.Run(ctx, handle.Of(db, j.server()), q, more)
 	if err != nil {
 		return nil, run.Explain(err)
 	}
 	return result, nil
 }
 
-// catalogOf returns the catalog of the first table in any of nodes that has one, or nil.
-func catalogOf(nodes ...expr.Node) *schema.Catalog {
+// catalogOf returns the catalog of the first table that has one: in from, or else anywhere
+// in the statement. Either may be nil, and so may the result.
+func catalogOf(from expr.Source, statement expr.Node) *schema.Catalog {
+	first := from
+	for join, ok := first.(*expr.Join); ok && join != nil; join, ok = first.(*expr.Join) {
+		first = join.Left
+	}
+	if table, ok := first.(*expr.Table); ok && table != nil && table.Catalog != nil {
+		catalog, _ := table.Catalog.(*schema.Catalog)
+		return catalog
+	}
 	var catalog *schema.Catalog
-	for _, node := range nodes {
+	for _, node := range []expr.Node{from, statement} {
 		expr.Inspect(node, func(n expr.Node) bool {
 			if table, ok := n.(*expr.Table); ok && catalog == nil {
 				catalog, _ = table.Catalog.(*schema.Catalog)

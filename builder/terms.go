@@ -30,6 +30,10 @@ func constant[T any](v expr.Value) columns.Expr[T] { return columns.Typed[T](&ex
 // Param stands for the named argument of [SelectStatement.Bind].
 func Param[T any](name string) columns.Expr[T] { return columns.Typed[T](&expr.Param{Name: name}) }
 
+// Arg stands for the argument of [SelectStatement.Bind] at a position, counted from 1
+// among those that have no name.
+func Arg[T any](position int) columns.Expr[T] { return columns.Typed[T](&expr.Param{Index: position}) }
+
 // Alias refers by name alone to a result column, or to a column of any source.
 func Alias[T any](name string) columns.Expr[T] { return columns.Typed[T](&expr.Alias{Name: name}) }
 

@@ -2,72 +2,103 @@ package driver
 
 import (
 	"context"
+	"database/sql/driver"
 	"errors"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/go-sql-driver/mysql"
 	"github.com/hashicorp/golang-lru/v2/simplelru"
+	"github.com/maypok86/otter/v2/stats"
+
+	"github.com/exprsql/exprsql/cache"
+	"github.com/exprsql/exprsql/internal/enforce"
 )
 
 // Bounds on the statements that one connection keeps prepared. The server's own
 // bound, 16,382 by default, is shared by all its connections.
 const (
-	maxStatements     = 32
-	maxStatementBytes = 256 << 10
+	defaultStatements = 32
+	bytesPerStatement = 8 << 10 // on average
 )
 
 const errTooManyStatements = 1461
 
-// A statementCache holds the statements that a connection prepared for rendered
-// SQL. It closes one only after preparing another, which shows that no rows are
-// open; so rows need no wrapper to close their statement.
+// statementTotals are those of all a connector's connections.
+type statementTotals struct {
+	lookups        *stats.Counter
+	entries, bytes atomic.Int64
+}
+
+// Statements tells of the statements that the connections keep prepared. Its bytes are those of their SQL.
+func (c *Connector) Statements() cache.Stats {
+	lookups := c.statements.lookups.Snapshot()
+	return cache.Stats{Hits: lookups.Hits, Misses: lookups.Misses, Entries: int(c.statements.entries.Load()), Bytes: int(c.statements.bytes.Load())}
+}
+
+// A statementCache holds the statements that a connection prepared. It closes one only
+// after preparing another, which shows that no rows are open; so rows need no wrapper
+// to close their statement.
+//
+// A statement is on trial until it is used again. Those on trial go first, as long as
+// they have a quarter of the room, so one-off statements cannot push out the hot ones.
 type statementCache struct {
-	recent *simplelru.LRU[string, innerStmt] // nil until the first
-	bytes  int
-	stale  bool // the session may have changed since they were prepared
+	most          int // not above zero if none are kept
+	totals        *statementTotals
+	trial, proven *simplelru.LRU[string, innerStmt] // nil until the first
+	bytes         int
+	stale         bool // the session may have changed since they were prepared
 }
 
 // notice has the statements prepared anew if sql may change the session. One
 // keeps the database and the SQL mode that it was prepared in.
 func (c *statementCache) notice(sql string) {
-	if c.recent == nil || c.stale {
-		return
-	}
+	c.stale = c.stale || c.trial != nil && !touchesOnlyRows(sql)
+}
+
+func touchesOnlyRows(sql string) bool {
 	sql = strings.TrimSpace(sql)
 	verb := sql[:min(len(sql), len("SELECT"))]
 	isVerb := func(v string) bool { return strings.EqualFold(v, verb) }
-	c.stale = !slices.ContainsFunc(rowVerbs, isVerb) || strings.Contains(strings.TrimSuffix(sql, ";"), ";")
+	return slices.ContainsFunc(rowVerbs, isVerb) && !strings.Contains(strings.TrimSuffix(sql, ";"), ";")
 }
 
-// rowVerbs start the statements that surely touch only rows.
 var rowVerbs = []string{"SELECT", "INSERT", "UPDATE", "DELETE"}
 
-func (c *statementCache) get(sql string) (innerStmt, bool) {
-	if c.recent == nil || c.stale {
+func (c *statementCache) get(sql string) (stmt innerStmt, ok bool) {
+	if c.trial == nil || c.stale {
 		return nil, false
 	}
-	return c.recent.Get(sql)
+	if stmt, ok = c.proven.Get(sql); !ok {
+		if stmt, ok = c.trial.Peek(sql); !ok {
+			return nil, false
+		}
+		c.trial.Remove(sql)
+		c.proven.Add(sql, stmt)
+	}
+	c.totals.lookups.RecordHits(1)
+	return stmt, true
 }
 
-func (c *statementCache) prepare(ctx context.Context, conn innerConn, sql string) (innerStmt, error) {
-	if c.recent == nil {
-		c.recent, _ = simplelru.NewLRU(maxStatements, c.evicted) // fails only for a size below 1
-	}
+// prepare prepares sql and reports whether it is kept. If not, the caller must close it.
+func (c *statementCache) prepare(ctx context.Context, conn innerConn, sql string) (_ innerStmt, kept bool, _ error) {
+	c.totals.lookups.RecordMisses(1)
 	stmt, err := c.prepareWithRoom(ctx, conn, sql)
-	if err != nil {
-		return nil, err
+	if err != nil || c.most <= 0 || len(sql)/bytesPerStatement >= c.most {
+		return stmt, false, err
 	}
-	if c.stale {
-		c.recent.Purge()
-		c.stale = false
+	if c.trial == nil {
+		c.trial, _ = simplelru.NewLRU[string, innerStmt](c.most, nil) // fails only for a size below 1
+		c.proven, _ = simplelru.NewLRU[string, innerStmt](c.most, nil)
 	}
-	c.bytes += len(sql)
-	c.recent.Add(sql, stmt)
-	for c.bytes > maxStatementBytes && c.recent.Len() > 1 {
-		c.recent.RemoveOldest()
+	for c.len() > 0 && (c.stale || c.len() >= c.most || (c.bytes+len(sql))/bytesPerStatement >= c.most) {
+		c.evict()
 	}
-	return stmt, nil
+	c.trial.Add(sql, stmt)
+	c.stale = false
+	c.grow(1, len(sql))
+	return stmt, true, nil
 }
 
 // prepareWithRoom prepares sql without keeping it. If the server has no room, it
@@ -75,14 +106,51 @@ func (c *statementCache) prepare(ctx context.Context, conn innerConn, sql string
 func (c *statementCache) prepareWithRoom(ctx context.Context, conn innerConn, sql string) (innerStmt, error) {
 	stmt, err := prepareInner(ctx, conn, sql)
 	refusal, ok := errors.AsType[*mysql.MySQLError](err)
-	if !ok || refusal.Number != errTooManyStatements || c.recent == nil || c.recent.Len() == 0 {
+	if !ok || refusal.Number != errTooManyStatements || c.len() == 0 {
 		return stmt, err
 	}
-	c.recent.Purge()
+	for c.len() > 0 {
+		c.evict()
+	}
 	return prepareInner(ctx, conn, sql)
 }
 
-func (c *statementCache) evicted(sql string, stmt innerStmt) {
-	c.bytes -= len(sql)
+func (c *statementCache) len() int {
+	if c.trial == nil {
+		return 0
+	}
+	return c.trial.Len() + c.proven.Len()
+}
+
+func (c *statementCache) evict() {
+	from := c.proven
+	if c.proven.Len() == 0 || c.trial.Len() >= max(c.len()/4, 1) {
+		from = c.trial
+	}
+	sql, stmt, _ := from.RemoveOldest()
+	c.grow(-1, -len(sql))
 	_ = stmt.Close() // if the connection broke, the next command on it says so
+}
+
+func (c *statementCache) grow(entries, bytes int) {
+	c.bytes += bytes
+	c.totals.entries.Add(int64(entries))
+	c.totals.bytes.Add(int64(bytes))
+}
+
+// forget is called when the connection closes, and its statements with it.
+func (c *statementCache) forget() {
+	c.grow(-c.len(), -c.bytes)
+	c.trial, c.proven = nil, nil
+}
+
+// closingRows are those of a statement that is not kept.
+type closingRows struct {
+	enforce.FullRows
+	stmt driver.Stmt
+}
+
+func (r closingRows) Close() error {
+	defer r.stmt.Close()
+	return r.FullRows.Close()
 }

@@ -7,11 +7,11 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/check"
-	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/jsontree"
 	"github.com/exprsql/exprsql/internal/languages"
 	"github.com/exprsql/exprsql/internal/plainsql"
 	"github.com/exprsql/exprsql/internal/plan"
+	"github.com/exprsql/exprsql/internal/render"
 	"github.com/exprsql/exprsql/lang/xina"
 )
 
@@ -41,27 +41,24 @@ func (c *Connector) Compile(ctx context.Context, query string, args ...any) (Com
 	if stmt == nil {
 		return Compiled{SQL: query, Args: args}, nil
 	}
-	checked, err := c.check(ctx, stmt, check.Env{Args: plan.Arguments(args)})
+	p, err := c.plan(ctx, stmt, &check.Env{Args: plan.Arguments(args)})
 	if err != nil {
 		return Compiled{}, err
 	}
-	p, err := c.render(checked)
+	first, more, err := p.First(c.server())
 	if err != nil {
 		return Compiled{}, err
 	}
-	compiled := Compiled{SQL: p.SQL, Args: p.Args, Echo: p.Query.Echo, More: p.More}
-	if p.Query.Write != nil {
+	compiled := Compiled{SQL: first.SQL, Args: first.Args, Echo: p.Echo, More: more, Columns: make([]Column, len(p.Columns))}
+	if p.Writes {
 		compiled.Columns = []Column{{Name: countName, Type: expr.Int}}
-		return compiled, nil
 	}
-	for _, output := range p.Query.Select.Outputs {
-		column := Column{Name: output.Name, Type: output.X.Type}
-		if p.Query.AsText {
-			column.Type = expr.Text
-		} else if output.X.Kind == ir.Column {
-			column.XINAType = output.X.Column.XINAType
+	for i, column := range p.Columns {
+		if compiled.Columns[i] = (Column{Name: column.Name, Type: column.Type}); p.AsText {
+			compiled.Columns[i].Type = expr.Text
+		} else if column.Plain {
+			compiled.Columns[i].XINAType = column.XINAType
 		}
-		compiled.Columns = append(compiled.Columns, column)
 	}
 	return compiled, nil
 }
@@ -77,7 +74,7 @@ func (c *Connector) parse(ctx context.Context, query string) (expr.Statement, er
 	}
 	name := cmp.Or(r.language, c.options.Language)
 	switch language, embedded := languages.Named(string(name)); {
-	case name == SQL || plainsql.Marked(ctx):
+	case name == SQL || plainsql.Of(ctx) != plainsql.None:
 	case embedded && (!language.JSON || jsontree.Starts(query)):
 		x, err := language.Parse(query, c.callerOf(ctx).Limits)
 		if err != nil {
@@ -93,33 +90,30 @@ func (c *Connector) parse(ctx context.Context, query string) (expr.Statement, er
 	return nil, c.allowSQL(ctx)
 }
 
-// check checks stmt with the catalog and what ctx says. The server's version is
-// known afterwards.
-func (c *Connector) check(ctx context.Context, stmt expr.Statement, env check.Env) (*ir.Query, error) {
+// plan checks stmt with the catalog and what ctx says, and renders it for the server.
+func (c *Connector) plan(ctx context.Context, stmt expr.Statement, env *check.Env) (plan.Plan, error) {
 	r := requestOf(ctx)
 	env.Caller = c.callerOf(ctx)
 	stmt, err := r.applyRows(stmt, env.Limits)
 	if err != nil {
-		return nil, err
+		return plan.Plan{}, err
 	}
 	if err := c.learn(ctx, func() bool { return c.catalog.Load() == nil && namesTable(stmt, c.inner != nil) }); err != nil {
-		return nil, err
+		return plan.Plan{}, err
 	}
 	env.Catalog = c.catalog.Load()
-	query, err := check.Statement(stmt, env)
+	p, err := plan.Make(stmt, env, c.server())
 	if bare, ok := stmt.(*expr.Bare); ok && err != nil && r.where != "" {
 		// A path does not tell which of the two texts it is in.
-		if _, alone := check.Statement(&expr.Bare{X: bare.X, From: bare.From}, env); alone == nil || alone.Error() != err.Error() {
+		if _, alone := plan.Fresh(&expr.Bare{X: bare.X, From: bare.From}, env, c.server()); alone == nil || alone.Error() != err.Error() {
 			err = inCondition(err)
 		}
 	}
-	return query, err
+	return p, err
 }
 
-// render renders what check returned for the server.
-func (c *Connector) render(query *ir.Query) (plan.Plan, error) {
-	return plan.Render(query, *c.version.Load())
-}
+// server returns the flavour of the server, once a statement has been planned.
+func (c *Connector) server() render.Server { return render.ServerOf(*c.version.Load()) }
 
 func inCondition(err error) error { return fmt.Errorf("in the where condition: %w", err) }
 

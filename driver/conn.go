@@ -6,6 +6,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/check"
+	"github.com/exprsql/exprsql/internal/plainsql"
 )
 
 // innerConn is what a wrapped connection must have.
@@ -37,34 +38,38 @@ var _ interface {
 } = (*conn)(nil)
 
 func (c *conn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
-	return dispatch(ctx, c, query, args, c.query, c.querySQL)
+	return dispatch(ctx, c, query, args, (*conn).query, (*conn).sendQuery, (*conn).querySQL)
 }
 
 func (c *conn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
 	if c.connector.answers(args) {
 		return driver.ResultNoRows, nil
 	}
-	return dispatch(ctx, c, query, args, c.exec, c.execSQL)
+	return dispatch(ctx, c, query, args, (*conn).exec, (*conn).sendExec, (*conn).execSQL)
 }
 
-// dispatch gives query to runTree if it parses as one, and to runSQL if it is SQL.
+// dispatch gives query to runTree if it parses as one. SQL goes to runKept if its statement
+// is to be kept, and otherwise to runSQL.
 func dispatch[R any](
 	ctx context.Context, c *conn, query string, args []driver.NamedValue,
-	runTree func(context.Context, expr.Statement, []driver.NamedValue) (R, error),
-	runSQL func(context.Context, string, []driver.NamedValue) (R, error),
+	runTree func(*conn, context.Context, expr.Statement, []driver.NamedValue) (R, error),
+	runKept, runSQL func(*conn, context.Context, string, []driver.NamedValue) (R, error),
 ) (result R, err error) {
 	tree, err := c.connector.parse(ctx, query)
 	if err != nil {
 		return result, err
 	}
 	if tree != nil {
-		return runTree(ctx, tree, args)
+		return runTree(c, ctx, tree, args)
+	}
+	if plainsql.Of(ctx) >= plainsql.Built || c.connector.options.CacheSQL && touchesOnlyRows(query) {
+		return runKept(c, ctx, query, args)
 	}
 	if args, err = c.convert(args); err != nil {
 		return result, err
 	}
 	c.prepared.notice(query)
-	return runSQL(ctx, query, args) // its ErrSkip has database/sql prepare the text
+	return runSQL(c, ctx, query, args) // its ErrSkip has database/sql prepare the text
 }
 
 func (c *conn) PrepareContext(ctx context.Context, query string) (driver.Stmt, error) {
@@ -75,11 +80,7 @@ func (c *conn) PrepareContext(ctx context.Context, query string) (driver.Stmt, e
 	if tree == nil {
 		return c.prepareSQL(ctx, query)
 	}
-	checked, err := c.connector.check(ctx, tree, check.Env{Unbound: true})
-	if err == nil && checked.Select != nil {
-		_, err = c.connector.render(checked) // for what the server lacks
-	}
-	if err != nil {
+	if _, err := c.connector.plan(ctx, tree, &check.Env{Unbound: true}); err != nil {
 		return nil, err
 	}
 	return &stmt{c, tree}, nil
@@ -120,5 +121,6 @@ func (c *conn) Close() error {
 		return nil
 	}
 	c.closed = true
+	c.prepared.forget()
 	return c.inner.Close()
 }

@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"database/sql/driver"
@@ -11,6 +12,8 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/maypok86/otter/v2/stats"
+
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/caller"
 	"github.com/exprsql/exprsql/internal/hook"
@@ -20,10 +23,11 @@ import (
 // A Connector opens connections that understand query languages, and holds the
 // catalog that they share. Give it to [sql.OpenDB]. It is safe for concurrent use.
 type Connector struct {
-	inner   driver.Connector // may be nil
-	options Options
-	terms   caller.Terms
-	killer  killer
+	inner      driver.Connector // may be nil
+	options    Options
+	terms      caller.Terms
+	killer     killer
+	statements statementTotals
 
 	catalog  atomic.Pointer[schema.Catalog]
 	version  atomic.Pointer[string] // the server's VERSION()
@@ -43,6 +47,7 @@ func NewConnector(inner driver.Connector, options Options) (*Connector, error) {
 	}
 	c := &Connector{inner: inner, options: options, terms: terms, learning: make(chan struct{}, 1)}
 	c.killer.inner, c.killer.slots = inner, make(chan struct{}, maxKills)
+	c.statements.lookups = stats.NewCounter()
 	c.catalog.Store(options.Catalog)
 	if inner == nil {
 		c.version.Store(new(""))
@@ -71,6 +76,7 @@ func (c *Connector) Connect(ctx context.Context) (driver.Conn, error) {
 		return nil, err
 	}
 	opened := &conn{inner: inner, connector: c}
+	opened.prepared = statementCache{most: cmp.Or(c.options.Statements, defaultStatements), totals: &c.statements}
 	if !c.options.DisableKill {
 		opened.session = sessionOf(ctx, inner)
 	}

@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/url"
@@ -34,6 +35,15 @@ func ParseDSN(dsn string) (*mysql.Config, Options, error) {
 				return nil, Options{}, errors.New("invalid DSN: kill is true or false")
 			}
 			options.DisableKill = !kill
+		case key == "cacheSQL":
+			if options.CacheSQL, err = strconv.ParseBool(value); err != nil {
+				return nil, Options{}, errors.New("invalid DSN: cacheSQL is true or false")
+			}
+		case key == "statements":
+			if options.Statements, err = strconv.Atoi(value); err != nil || options.Statements < 0 {
+				return nil, Options{}, errors.New("invalid DSN: statements is a number from 0")
+			}
+			options.Statements = cmp.Or(options.Statements, -1)
 		case key != "catalog" && key != "policy" && key != "lang":
 			kept = append(kept, param)
 		case err != nil || value == "":

@@ -28,6 +28,11 @@ type Options struct {
 	Limits expr.Limits
 	// Language is the language of query text, unless a context sets another.
 	Language Language
+	// Statements is how many prepared statements each connection keeps: by default 32, and
+	// none if it is negative. A kept one takes one round trip to run, not two.
+	Statements int
+	// CacheSQL has those of plain SQL kept too, and not only those of queries and of package builder.
+	CacheSQL bool
 	// DisableKill leaves a statement running on the server when its context ends.
 	// Set it behind a proxy whose KILL does not take the ids of its CONNECTION_ID().
 	DisableKill bool

@@ -8,26 +8,23 @@ import (
 	"slices"
 
 	"github.com/exprsql/exprsql/internal/cell"
-	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/plan"
 )
 
 // shapedIfNeeded returns the inner driver's rows, wrapped only if the query asks for
 // what the server cannot give: text, an echo, or a name that it would mangle.
 func shapedIfNeeded(rows driver.Rows, p plan.Plan) driver.Rows {
-	q := p.Query
-	if !q.AsText && !q.Echo && !slices.ContainsFunc(q.Select.Outputs, func(o ir.Output) bool { return o.Name != o.SQLName }) {
+	if !p.AsText && !p.Echo && p.Names == nil {
 		return rows
 	}
 	return shape(rows, p)
 }
 
 func shape(rows driver.Rows, p plan.Plan) *shapedRows {
-	q := p.Query
-	r := &shapedRows{inner: rows, plan: p, echoPending: q.Echo}
-	if q.AsText {
-		for i, output := range q.Select.Outputs {
-			r.texts = append(r.texts, textColumn(output.X, innerColumn{rows, i}))
+	r := &shapedRows{inner: rows, plan: p, echoPending: p.Echo}
+	if p.AsText {
+		for i, column := range p.Columns {
+			r.texts = append(r.texts, textColumn(column, innerColumn{rows, i}))
 		}
 	}
 	return r
@@ -66,11 +63,10 @@ func (r *shapedRows) Columns() []string {
 	if r.echoing {
 		return []string{"sql"}
 	}
-	names := make([]string, len(r.plan.Query.Select.Outputs))
-	for i, output := range r.plan.Query.Select.Outputs {
-		names[i] = output.Name
+	if r.plan.Names == nil {
+		return r.inner.Columns()
 	}
-	return names
+	return slices.Clone(r.plan.Names)
 }
 
 func (r *shapedRows) Close() error { return r.inner.Close() }
@@ -83,12 +79,12 @@ func (r *shapedRows) Next(dest []driver.Value) error {
 		dest[0], r.echoed = r.plan.SQL, true
 		return nil
 	}
-	if err := r.inner.Next(dest); err != nil || !r.plan.Query.AsText {
+	if err := r.inner.Next(dest); err != nil || !r.plan.AsText {
 		return err
 	}
-	for i, output := range r.plan.Query.Select.Outputs {
+	for i, column := range r.plan.Columns {
 		if dest[i] != nil {
-			dest[i] = asText(r.texts[i].Read(dest[i]), output.X)
+			dest[i] = asText(r.texts[i].Read(dest[i]), column)
 		}
 	}
 	return nil
@@ -104,7 +100,7 @@ func (r *shapedRows) NextResultSet() error {
 	return nil
 }
 
-func (r *shapedRows) isText() bool { return r.echoing || r.plan.Query.AsText }
+func (r *shapedRows) isText() bool { return r.echoing || r.plan.AsText }
 
 func (r *shapedRows) ColumnTypeDatabaseTypeName(i int) string {
 	if r.isText() {

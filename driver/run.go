@@ -8,25 +8,19 @@ import (
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/check"
 	"github.com/exprsql/exprsql/internal/enforce"
-	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/plan"
-	"github.com/exprsql/exprsql/internal/render"
 )
 
 func (c *conn) query(ctx context.Context, tree expr.Statement, args []driver.NamedValue) (driver.Rows, error) {
-	query, err := c.connector.check(ctx, tree, check.Env{Args: args})
+	p, err := c.connector.plan(ctx, tree, &check.Env{Args: args})
 	if err != nil {
 		return nil, err
 	}
-	if query.Write != nil {
-		return counted(c.execChecked(ctx, query))
+	if p.Writes {
+		return counted(c.execPlan(ctx, p))
 	}
-	p, err := c.connector.render(query)
-	if err != nil {
-		return nil, err
-	}
-	ctx, run := enforce.Start(ctx, query)
-	rows, err := c.sendQuery(ctx, p.Statement)
+	ctx, run := enforce.Start(ctx, &p.Delivery)
+	rows, err := c.sendQuery(ctx, p.SQL, plan.Arguments(p.Args))
 	if err != nil {
 		defer run.End()
 		return nil, run.Explain(err)
@@ -38,55 +32,71 @@ func (c *conn) query(ctx context.Context, tree expr.Statement, args []driver.Nam
 }
 
 func (c *conn) exec(ctx context.Context, tree expr.Statement, args []driver.NamedValue) (driver.Result, error) {
-	query, err := c.connector.check(ctx, tree, check.Env{Args: args})
+	p, err := c.connector.plan(ctx, tree, &check.Env{Args: args})
 	if err != nil {
 		return nil, err
 	}
-	return c.execChecked(ctx, query)
+	return c.execPlan(ctx, p)
 }
 
-func (c *conn) execChecked(ctx context.Context, query *ir.Query) (_ driver.Result, err error) {
-	ctx, run := enforce.Start(ctx, query)
+func (c *conn) execPlan(ctx context.Context, p plan.Plan) (_ driver.Result, err error) {
+	ctx, run := enforce.Start(ctx, &p.Delivery)
 	defer run.End()
 	defer func() { err = run.Explain(err) }()
-	if query.Write != nil {
-		return c.write(ctx, query)
+	switch {
+	case p.Steps != nil:
+		return c.write(ctx, p.Steps)
+	case p.Writes:
+		return p.Single.Result(c.sendExec(ctx, p.SQL, plan.Arguments(p.Args)))
 	}
-	p, err := c.connector.render(query)
-	if err != nil {
-		return nil, err
-	}
-	return c.sendExec(ctx, p.Statement)
+	return c.sendExec(ctx, p.SQL, plan.Arguments(p.Args))
 }
 
-func (c *conn) sendQuery(ctx context.Context, s render.Statement) (driver.Rows, error) {
-	return c.watch(ctx).until(send(ctx, c, s, c.inner.QueryContext, innerStmt.QueryContext))
+func (c *conn) sendQuery(ctx context.Context, sql string, args []driver.NamedValue) (driver.Rows, error) {
+	w := c.watch(ctx)
+	rows, spent, err := send(ctx, c, sql, args, innerConn.QueryContext, innerStmt.QueryContext)
+	if full, ok := rows.(enforce.FullRows); ok && err == nil && spent != nil {
+		rows = closingRows{full, spent}
+	} else if err == nil && spent != nil {
+		rows = closingRows{shape(rows, plan.Plan{Result: &plan.Result{}}), spent}
+	}
+	return w.until(rows, err)
 }
 
-func (c *conn) sendExec(ctx context.Context, s render.Statement) (driver.Result, error) {
+func (c *conn) sendExec(ctx context.Context, sql string, args []driver.NamedValue) (driver.Result, error) {
 	defer c.watch(ctx).end()
-	return send(ctx, c, s, c.inner.ExecContext, innerStmt.ExecContext)
+	result, spent, err := send(ctx, c, sql, args, innerConn.ExecContext, innerStmt.ExecContext)
+	if spent != nil {
+		_ = spent.Close() // the statement has taken effect, whatever comes of this
+	}
+	return result, err
 }
 
-// send sends rendered SQL: directly if the inner driver will, else as a prepared
-// statement. Passing its ErrSkip up would have the query compiled twice.
+// send sends SQL: directly if the inner driver will, else as a prepared statement, which it
+// returns if the caller must close it. Passing ErrSkip up would have a query compiled twice.
 func send[R any](
-	ctx context.Context, c *conn, s render.Statement,
-	direct func(context.Context, string, []driver.NamedValue) (R, error),
+	ctx context.Context, c *conn, sql string, args []driver.NamedValue,
+	direct func(innerConn, context.Context, string, []driver.NamedValue) (R, error),
 	prepared func(innerStmt, context.Context, []driver.NamedValue) (R, error),
-) (result R, err error) {
-	args, err := c.convert(plan.Arguments(s.Args))
+) (result R, spent innerStmt, err error) {
+	if args, err = c.convert(args); err != nil {
+		return result, nil, err
+	}
+	stmt, kept := c.prepared.get(sql)
+	if !kept {
+		if result, err = direct(c.inner, ctx, sql, args); !errors.Is(err, driver.ErrSkip) {
+			return result, nil, err
+		}
+		if stmt, kept, err = c.prepared.prepare(ctx, c.inner, sql); err != nil {
+			return result, nil, err
+		}
+	}
+	if result, err = prepared(stmt, ctx, args); kept {
+		return result, nil, err
+	}
 	if err != nil {
-		return result, err
+		_ = stmt.Close() // the first error is the one that tells
+		return result, nil, err
 	}
-	stmt, ok := c.prepared.get(s.SQL)
-	if !ok {
-		if result, err = direct(ctx, s.SQL, args); !errors.Is(err, driver.ErrSkip) {
-			return result, err
-		}
-		if stmt, err = c.prepared.prepare(ctx, c.inner, s.SQL); err != nil {
-			return result, err
-		}
-	}
-	return prepared(stmt, ctx, args)
+	return result, stmt, nil
 }

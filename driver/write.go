@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/plan"
 	"github.com/exprsql/exprsql/internal/render"
 	"github.com/exprsql/exprsql/internal/write"
 )
@@ -25,15 +26,15 @@ func (c *conn) write(ctx context.Context, query *ir.Query) (driver.Result, error
 type writer struct{ *conn }
 
 func (w writer) Render(_ context.Context, draft write.Draft) (render.Statement, error) {
-	return draft(render.ServerOf(*w.connector.version.Load()))
+	return draft(w.connector.server())
 }
 
 func (w writer) Exec(ctx context.Context, s render.Statement) (sql.Result, error) {
-	return w.sendExec(ctx, s)
+	return w.sendExec(ctx, s.SQL, plan.Arguments(s.Args))
 }
 
 func (w writer) Query(ctx context.Context, s render.Statement, each func([]driver.Value)) error {
-	rows, err := w.sendQuery(ctx, s)
+	rows, err := w.sendQuery(ctx, s.SQL, plan.Arguments(s.Args))
 	if err != nil {
 		return err
 	}

@@ -6,11 +6,13 @@ import (
 	"strings"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/identity"
 )
 
 // A Catalog is a set of tables. It is safe for concurrent use; neither it nor
 // anything that it returns may be changed.
 type Catalog struct {
+	tag
 	tables  []*Table
 	byName  map[string]*Table
 	byLower map[string]*Table // nil where two names differ only in letter case
@@ -18,6 +20,8 @@ type Catalog struct {
 	version string
 	def     Definition
 }
+
+type tag = identity.Tag
 
 // A Table is a table or view that a query can read.
 type Table struct {

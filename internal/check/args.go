@@ -10,7 +10,32 @@ import (
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/suggest"
+	"github.com/exprsql/exprsql/internal/trace"
 )
+
+// An Argument stands in an [Env] for one whose values are traced.
+type Argument struct {
+	Given any
+	Value trace.Value // unless it is a list
+	Items []Argument  // nil unless it is one
+}
+
+// valueOf converts an argument that is no list.
+func valueOf(arg any) (trace.Value, error) {
+	if traced, ok := arg.(Argument); ok && traced.Items == nil {
+		return traced.Value, nil
+	}
+	v, err := expr.ValueOf(given(arg))
+	return trace.Of(v), err
+}
+
+// given returns an argument as the caller gave it.
+func given(arg any) any {
+	if traced, ok := arg.(Argument); ok {
+		return traced.Given
+	}
+	return arg
+}
 
 // param returns the literal that p's argument stands for.
 func (c *checker) param(p *expr.Param) *ir.Node {
@@ -18,7 +43,7 @@ func (c *checker) param(p *expr.Param) *ir.Node {
 	if !ok {
 		return c.unbound(p)
 	}
-	if _, ok := asList(arg); ok {
+	if _, ok := AsList(arg); ok {
 		return c.failf(p.Pos, expr.ErrArgument, `%s is a list, which only "in" can take`, describe(p))
 	}
 	return c.bound(p, arg)
@@ -30,7 +55,7 @@ func (c *checker) appendParam(list []*ir.Node, p *expr.Param) []*ir.Node {
 	if !ok {
 		return append(list, c.unbound(p))
 	}
-	items, ok := asList(arg)
+	items, ok := AsList(arg)
 	if !ok {
 		return append(list, c.bound(p, arg))
 	}
@@ -72,14 +97,14 @@ func (c *checker) argument(p *expr.Param) (arg any, ok bool) {
 // checkLeftovers refuses positional arguments past the last one used. Named
 // ones may go unused, so that a service can offer the same to every query.
 func (c *checker) checkLeftovers() {
-	given := 0
+	got := 0
 	for _, arg := range c.env.Args {
 		if arg.Name == "" {
-			given++
+			got++
 		}
 	}
-	if given > c.lastArg {
-		c.failf(expr.Pos{}, expr.ErrArgument, "the query takes %d positional argument(s), but got %d", c.lastArg, given)
+	if got > c.lastArg {
+		c.failf(expr.Pos{}, expr.ErrArgument, "the query takes %d positional argument(s), but got %d", c.lastArg, got)
 	}
 }
 
@@ -91,29 +116,34 @@ func (c *checker) unbound(p *expr.Param) *ir.Node {
 func isUnbound(n *ir.Node) bool { return n.Kind == ir.Literal && n.Type == expr.Unknown }
 
 func (c *checker) bound(p *expr.Param, arg any) *ir.Node {
-	v, err := expr.ValueOf(arg)
+	v, err := valueOf(arg)
 	if err != nil {
 		return c.failf(p.Pos, fmt.Errorf("%w: %w", expr.ErrArgument, err), "%s: %v", describe(p), err)
 	}
-	if _, number := arg.(json.Number); v.Type() == expr.Float && !number {
-		n := c.literal(p.Pos, spelled(v))
+	if _, number := given(arg).(json.Number); v.Type() == expr.Float && !number {
+		v, _ = v.Map(spelled)
+		n := c.constant(p.Pos, v)
 		n.Type = max(n.Type, expr.Decimal) // even a whole one does not overflow as an integer does
 		return n
 	}
-	return c.literal(p.Pos, v)
+	return c.constant(p.Pos, v)
 }
 
 // spelled returns the literal that a person would write for a Go float: 0.1 is
 // the decimal 0.1, so that it equals a DECIMAL column's 0.10.
-func spelled(f expr.Value) expr.Value {
+func spelled(f expr.Value) (expr.Value, error) {
 	text, _ := json.Marshal(f.Float()) // fails only for what a Value cannot hold
 	if v, err := expr.ParseNumber(string(text)); err == nil {
-		return v
+		return v, nil
 	}
-	return f
+	return f, nil
 }
 
-func asList(arg any) (reflect.Value, bool) {
+// AsList returns the items of an argument that stands for several values.
+func AsList(arg any) (reflect.Value, bool) {
+	if traced, ok := arg.(Argument); ok {
+		return reflect.ValueOf(traced.Items), traced.Items != nil
+	}
 	v := reflect.ValueOf(arg)
 	_, single := arg.(driver.Valuer)
 	return v, !single && v.Kind() == reflect.Slice && v.Type().Elem().Kind() != reflect.Uint8

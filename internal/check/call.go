@@ -54,7 +54,7 @@ func (c *checker) call(e *expr.Call) *ir.Node {
 	case f.clock:
 		return c.clock(n)
 	case n.Name == "UNIX_TIMESTAMP" && len(n.Args) == 0 && !c.env.Now.IsZero():
-		return c.literal(n.Pos, expr.IntValue(c.env.Now.Unix()))
+		return c.literal(n.Pos, expr.IntValue(c.fixedNow().Unix()))
 	}
 	return c.node(n)
 }
@@ -161,7 +161,7 @@ func (c *checker) clock(n ir.Node) *ir.Node {
 	if strings.HasPrefix(n.Name, "UTC_") {
 		zone = expr.DateTime
 	}
-	now := c.toDateTime(c.literal(n.Pos, expr.InstantValue(c.env.Now.Truncate(unit))), zone)
+	now := c.toDateTime(c.literal(n.Pos, expr.InstantValue(c.fixedNow().Truncate(unit))), zone)
 	now.Digits = uint8(digits)
 	switch n.Type {
 	case expr.Date:
@@ -171,6 +171,12 @@ func (c *checker) clock(n ir.Node) *ir.Node {
 	default:
 		return now
 	}
+}
+
+// fixedNow returns the time that the caller has set the clock to.
+func (c *checker) fixedNow() time.Time {
+	c.env.Trace.Abandon()
+	return c.env.Now
 }
 
 // apply returns a call that the checker itself has need of.

@@ -10,6 +10,7 @@ import (
 	"github.com/exprsql/exprsql/internal/fit"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/suggest"
+	"github.com/exprsql/exprsql/internal/trace"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -33,7 +34,7 @@ const noRecord = -1
 func (c *checker) cell(to slot, e expr.Expr, record int) ir.Cell {
 	switch e := e.(type) {
 	case *expr.Literal:
-		return c.fit(to, e.Pos, &e.Value, record)
+		return c.fit(to, e.Pos, c.lifted(e, &e.Value), record)
 	case *expr.Default:
 		if !hasDefault(to.Column) {
 			c.refuse(e.Pos, to.Column, record, "%s has no default", to.Name)
@@ -41,8 +42,8 @@ func (c *checker) cell(to slot, e expr.Expr, record int) ir.Cell {
 		return c.defaultCell(to, e.Pos)
 	case *expr.Param:
 		if arg, ok := c.argument(e); ok {
-			if v, err := expr.ValueOf(arg); err == nil {
-				return c.fit(to, e.Pos, &v, record)
+			if v, err := valueOf(arg); err == nil {
+				return c.fit(to, e.Pos, v, record)
 			}
 		}
 	}
@@ -52,25 +53,23 @@ func (c *checker) cell(to slot, e expr.Expr, record int) ir.Cell {
 	case healthy && c.err != nil && c.err.Line == 0:
 		c.err.Path = pathOf(to.Column, record)
 	case x.Kind == ir.Literal && !isUnbound(x):
-		return c.fit(to, x.Pos, &x.Value, record)
+		return c.fit(to, x.Pos, x.Value, record)
 	case isTags(to.Column) && !isUnbound(x):
 		c.refuse(x.Pos, to.Column, record, "tags are a list of texts, and cannot be computed")
 	}
 	return ir.Cell{X: c.stored(x, to.Column)}
 }
 
-func (c *checker) fit(to slot, pos expr.Pos, v *expr.Value, record int) ir.Cell {
-	fitted, err := to.rule(*v)
+func (c *checker) fit(to slot, pos expr.Pos, v trace.Value, record int) ir.Cell {
+	fitted, err := v.Map(to.rule)
 	if err != nil && v.Type() == expr.JSON && strings.HasPrefix(v.String(), `{"$`) {
 		err = fmt.Errorf(`%w; an expression goes under "expressions"`, err)
 	}
 	if err != nil {
-		c.refuse(pos, to.Column, record, "%s cannot hold %s: %v", to.Name, show(*v), err)
+		c.refuse(pos, to.Column, record, "%s cannot hold %s: %v", to.Name, show(v.Read()), err)
+		return ir.Holding(expr.Value{})
 	}
-	if fitted == *v {
-		return ir.Cell{Value: v}
-	}
-	return ir.Holding(fitted)
+	return ir.Cell{Value: fitted}
 }
 
 // stored converts a computed value to the way that column holds dates.

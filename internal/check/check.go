@@ -11,6 +11,7 @@ import (
 	"github.com/exprsql/exprsql/internal/access"
 	"github.com/exprsql/exprsql/internal/caller"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/trace"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -25,6 +26,11 @@ type Env struct {
 	Skipped int     // how many records come before those of an insert that is checked in parts
 	Reading Reading // of a select
 	Trace   *Trace  // may be nil
+
+	// Trace, unless nil, is told how the outcome depends on the values of the literals and
+	// searches in Lifted, and on the arguments, each of which is then an [Argument].
+	Trace  *trace.Log
+	Lifted map[expr.Expr]trace.Value
 }
 
 // Statement checks stmt. Its error is an [*expr.Error], or an [access.ErrMisfit].
@@ -38,6 +44,7 @@ func Statement(stmt expr.Statement, env Env) (*ir.Query, error) {
 	c.checkLeftovers()
 	c.fence()
 	c.capRows()
+	c.query.Writes = c.query.Write != nil
 	if c.err != nil {
 		return nil, c.failure()
 	}
@@ -71,7 +78,7 @@ func (c *checker) statement(stmt expr.Statement) {
 
 func newChecker(env Env, views access.Views) *checker {
 	c := &checker{env: env, policing: policing{views: views}, limits: env.Limits.OrDefault(), query: &ir.Query{}}
-	c.query.MaxSize = c.limits.SQL
+	c.query.MaxSize, c.query.Trace = c.limits.SQL, env.Trace
 	for _, view := range views {
 		c.bindTo(view.Policy)
 	}

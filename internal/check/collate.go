@@ -67,10 +67,14 @@ func loosened(operands []*ir.Node) []*ir.Node {
 			return n.Source.Table != nil && n.Type.IsText() && collation != "" && n.Column.Collation == collation
 		}
 		return n.Kind == ir.Literal && (n.Type.IsText() || n.Type == expr.Null) &&
-			(holdsAll || !strings.ContainsFunc(n.Value.String(), func(r rune) bool { return r > unicode.MaxASCII }))
+			(holdsAll || n.Value.Is(isASCII))
 	}
 	if slices.ContainsFunc(loose, func(n *ir.Node) bool { return !fits(n) }) {
 		return nil
 	}
 	return loose
+}
+
+func isASCII(v expr.Value) bool {
+	return !strings.ContainsFunc(v.String(), func(r rune) bool { return r > unicode.MaxASCII })
 }

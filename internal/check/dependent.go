@@ -35,14 +35,14 @@ func (c *checker) ofPrincipal(e *expr.Inserted) *ir.Node {
 	if at := slices.Index(w.Insert.Columns, column); at >= 0 {
 		cell = w.Insert.Records[0].Cells[at]
 	}
-	switch counted := cell.X == ir.TheDefault || cell.X == nil && (*cell.Value == expr.Value{} || *cell.Value == expr.IntValue(0)); {
+	switch counted := cell.X == ir.TheDefault || cell.X == nil && (cell.Value.Type() == expr.Null || cell.Value.Equals(expr.IntValue(0))); {
 	case column.AutoIncrement && counted && !w.HidesID:
 		if w.NewID == nil {
 			w.NewID = c.literal(e.Pos, expr.IntValue(0))
 		}
 		return c.castTo(expr.Uint, w.NewID)
 	case cell.X == nil:
-		return c.literal(e.Pos, *cell.Value)
+		return c.constant(e.Pos, cell.Value)
 	case cell.X == ir.TheDefault || cell.X.Volatile || cell.X.Opaque || readsClock(cell.X):
 		return c.failf(e.Pos, expr.ErrUnsupported, "a dependent row cannot know the value that the server gives %s; assign it one", column.Name)
 	}

@@ -145,12 +145,17 @@ func (s languageScope) Allow(pos expr.Pos, function string) error {
 func (s languageScope) Argument(p *expr.Param) (any, error) {
 	switch arg, ok := s.c.argument(p); {
 	case ok:
-		return arg, nil
+		s.c.env.Trace.Abandon()
+		return given(arg), nil
 	case s.c.err != nil:
 		return nil, s.c.err
 	}
 	return nil, lower.ErrUnbound
 }
 
-func (s languageScope) Now() time.Time      { return s.c.now.UTC() }
+func (s languageScope) Now() time.Time {
+	s.c.env.Trace.Abandon()
+	return s.c.now.UTC()
+}
+
 func (s languageScope) Limits() expr.Limits { return s.c.limits }

@@ -1,11 +1,8 @@
 package check
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"strings"
-	"unicode/utf8"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
@@ -30,7 +27,7 @@ func (c *checker) expr(e expr.Expr) *ir.Node {
 func (c *checker) dispatch(e expr.Expr) *ir.Node {
 	switch e := e.(type) {
 	case *expr.Literal:
-		return c.literal(e.Pos, e.Value)
+		return c.constant(e.Pos, c.lifted(e, &e.Value))
 	case *expr.Param:
 		return c.param(e)
 	case *expr.Column:
@@ -123,39 +120,6 @@ func (c *checker) exprs(list []expr.Expr) []*ir.Node {
 	return nodes
 }
 
-func (c *checker) literal(pos expr.Pos, v expr.Value) *ir.Node {
-	if v.Type() == expr.JSON {
-		if !json.Valid([]byte(v.String())) {
-			return c.failf(pos, expr.ErrInvalid, "%.40q is not JSON", v)
-		}
-		return c.apply(expr.JSON, "JSON_EXTRACT", c.text(pos, v.String()), c.text(expr.Pos{}, "$"))
-	}
-	n := ir.Node{Kind: ir.Literal, Type: v.Type(), Pos: pos, Value: v, Inline: c.inLowered && pos == expr.Pos{}}
-	if n.Type == expr.Text || n.Type == expr.Bytes {
-		n.Size = len(v.String())
-	}
-	if n.Type == expr.Text && !utf8.ValidString(v.String()) {
-		return c.failf(pos, expr.ErrInvalid, "the text %.40q is not valid UTF-8; give binary data as bytes", v.String())
-	}
-	return c.node(n)
-}
-
-func (c *checker) text(pos expr.Pos, s string) *ir.Node { return c.literal(pos, expr.TextValue(s)) }
-
-// never returns false in the place of an expression whose parts are dropped.
-func (c *checker) never(pos expr.Pos) *ir.Node { return c.literal(pos, expr.BoolValue(false)) }
-
-// inline has the literals of a constant written into the statement.
-func inline(n *ir.Node) {
-	if n.Inline || !n.Constant() {
-		return
-	}
-	n.Inline = true
-	for _, arg := range n.Args {
-		inline(arg)
-	}
-}
-
 func (c *checker) unary(e *expr.Unary) *ir.Node {
 	x := c.expr(e.X)
 	n := ir.Node{Kind: ir.Prefix, Op: e.Op, Pos: e.Pos, Args: []*ir.Node{x}}
@@ -183,20 +147,6 @@ func (c *checker) unary(e *expr.Unary) *ir.Node {
 
 // isPredicate reports whether n can only be true, false or NULL.
 func isPredicate(n *ir.Node) bool { return n.Type == expr.Bool && n.Kind != ir.Column }
-
-// negated returns the negative of a number.
-func (c *checker) negated(pos expr.Pos, x *ir.Node) *ir.Node {
-	digits, wasNegative := strings.CutPrefix(x.Value.String(), "-")
-	if !wasNegative {
-		digits = "-" + digits
-	}
-	v, _ := expr.ParseNumber(digits) // a change of sign cannot make it invalid
-	n := c.literal(pos, v)
-	if x.Type == expr.Decimal || x.Type == expr.Int && wasNegative {
-		n.Type = expr.Decimal // as on the server
-	}
-	return n
-}
 
 func (c *checker) in(e *expr.In) *ir.Node {
 	if isRow(e.X) {

@@ -119,7 +119,7 @@ func (c *checker) fenceTable(source *ir.Source, tests []test) {
 
 // matchIn returns the match that condition is a plain test of, or nil.
 func matchIn(condition *ir.Node) *ir.Node {
-	if condition.Kind == ir.Infix && condition.Op == expr.Gt && condition.Args[1].Kind == ir.Literal && isZero(condition.Args[1].Value) {
+	if condition.Kind == ir.Infix && condition.Op == expr.Gt && condition.Args[1].Kind == ir.Literal && condition.Args[1].Value.Is(isZero) {
 		condition = condition.Args[0]
 	}
 	if condition.Kind != ir.Match {

@@ -69,7 +69,7 @@ func (c *checker) filter(source *ir.Source, view *access.View) {
 	}
 	where := view.Filter(source.Table)
 	env := Env{Catalog: c.env.Catalog, Unbound: c.env.Unbound, Built: where.Position() == expr.Pos{}}
-	env.Now = c.env.Now
+	env.Now, env.Trace = c.env.Now, c.env.Trace
 	for v := c.env.Values; v != nil; v = v.Next {
 		env.Args = append(env.Args, driver.NamedValue{Name: v.Name, Value: v.Value})
 	}

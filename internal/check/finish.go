@@ -61,7 +61,7 @@ func (c *checker) sum(s *ir.Select, pos expr.Pos) {
 	s.Reads, s.Aggregates = s.Reads&outer, s.Aggregates&outer
 	s.Windows, s.Windowed = s.Windowed, false
 	s.Height, s.Nested, s.Unanchored = s.Height+selectHeight, true, false
-	if s.Size > c.limits.SQL {
+	if c.env.Trace.Fits(s.Size, c.limits.SQL); s.Size > c.limits.SQL {
 		c.fail(limit.SQL(pos, c.limits.SQL))
 	}
 }
@@ -77,7 +77,7 @@ func (c *checker) singleRow(s *ir.Select, pos expr.Pos, use use) {
 	case use != forTable || !s.Grouped || len(s.Group) > 0:
 		return
 	}
-	if s.Empty() || s.Offset != nil && s.Offset.Value.Int() > 0 {
+	if s.Empty() || s.Offset != nil && !s.Offset.Value.Equals(expr.IntValue(0)) {
 		most = c.literal(pos, expr.IntValue(0))
 	}
 	s.Distinct, s.Order, s.Limit, s.Offset = false, nil, most, nil

@@ -99,7 +99,7 @@ func (c *checker) insertSelect(e *expr.Insert, insert *ir.Insert) {
 			}
 			x := c.stored(output.X, column)
 			if v := output.X; v.Kind == ir.Literal && !isUnbound(v) {
-				x = c.fit(c.slot(column), v.Pos, &v.Value, noRecord).Node(column)
+				x = c.fit(c.slot(column), v.Pos, v.Value, noRecord).Node(column)
 			}
 			insert.Columns = append(insert.Columns, column)
 			c.replaceOutput(s, i, c.asPinned(x, column))

@@ -23,7 +23,7 @@ func (c *checker) withinLimits(n *ir.Node) *ir.Node {
 	if c.query.Tallest == nil || n.Height > c.query.Tallest.Height {
 		c.query.Tallest = n
 	}
-	switch {
+	switch c.env.Trace.Fits(n.Size, c.limits.SQL); {
 	case !c.addParts(n.Pos, 1):
 		return &c.standIn
 	case n.Height > maxHeight:
@@ -54,8 +54,8 @@ func (c *checker) spend(pos expr.Pos, steps int) bool {
 // same is [ir.Equal], within the bound on steps.
 func (c *checker) same(a, b *ir.Node) bool {
 	const bytesPerStep = 16
-	if a != b && a.Size == b.Size {
-		c.steps += a.Size / bytesPerStep
+	if a != b && a.Size-a.Bulk == b.Size-b.Bulk {
+		c.steps += min(a.Size, b.Size) / bytesPerStep
 	}
 	return c.spend(b.Pos, 1) && ir.Equal(a, b)
 }
@@ -76,6 +76,7 @@ func (c *checker) tooDeep(pos expr.Pos) *ir.Node { return c.fail(limit.TooDeep(p
 func (c *checker) bindTo(p *access.Policy) {
 	q := c.query
 	q.Policed, q.MaxRows, q.Timeout = true, leastSet(q.MaxRows, p.MaxRows), leastSet(q.Timeout, p.Timeout)
+	q.Within = q.Timeout
 }
 
 func leastSet[N ~int | ~int64](a, b N) N {
@@ -87,15 +88,15 @@ func leastSet[N ~int | ~int64](a, b N) N {
 
 // capRows has the server stop at the first row that is too many.
 func (c *checker) capRows() {
-	q := c.query
+	q, most := c.query, int64(c.query.MaxRows)
 	switch s := q.Select; {
 	case q.MaxRows == 0 || s == nil || c.err != nil:
 	case q.Page != nil && q.Page.Size <= q.MaxRows:
 		q.MaxRows = 0 // the one further row is not the caller's
-	case s.Limit != nil && s.Limit.Value.Int() <= int64(q.MaxRows):
+	case s.Limit != nil && s.Limit.Value.Is(func(v expr.Value) bool { return v.Int() <= most }):
 	case s.Limit == nil && slices.ContainsFunc(s.Order, func(t ir.Term) bool { return isLeveled(t.X) }):
 	default:
-		s.Limit = c.literal(expr.Pos{}, expr.IntValue(max(int64(q.MaxRows), int64(q.MaxRows)+1)))
+		s.Limit = c.literal(expr.Pos{}, expr.IntValue(max(most, most+1)))
 	}
 }
 

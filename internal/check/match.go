@@ -42,8 +42,11 @@ func (c *checker) match(e *expr.Match) *ir.Node {
 	// A score tells how many rows have a word, and an expansion takes words from them.
 	source := columns[0].Source
 	odd := e.Mode == expr.BooleanMode && len(c.views) > 0 && !isUnbound(text) &&
-		c.spend(e.Pos, 32*text.Size) && !plainSearch.MatchString(text.Value.String())
+		c.spend(e.Pos, 32*text.Size) && !text.Value.Is(func(v expr.Value) bool { return plainSearch.MatchString(v.String()) })
 	c.earlyRisk = c.earlyRisk || odd
+	if source.Filter != nil {
+		c.env.Trace.Abandon() // it matters here which nodes are one
+	}
 	switch {
 	case source.Filter == nil || c.inFilter:
 	case c.scope.clause != inWhere || c.scope.level != source.Level || !c.scope.tests(e) || e.Mode == expr.QueryExpansion:

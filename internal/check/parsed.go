@@ -29,16 +29,20 @@ var uuidText = regexp.MustCompile(`(?i)^[\da-f]{8}-[\da-f]{4}-[0-7][\da-f]{3}-[\
 
 // parsesAs reports whether n is sure to be a value of a parsed type.
 func parsesAs(n *ir.Node, sqlType string) bool {
-	switch {
-	case n.Kind != ir.Literal || n.Type != expr.Text:
+	if n.Kind != ir.Literal || n.Type != expr.Text {
 		return n.Type == expr.Null || parsedType(n) == sqlType
-	case sqlType == "uuid":
-		return uuidText.MatchString(n.Value.String())
 	}
-	const longestAddress = 45
-	if len(n.Value.String()) > longestAddress {
+	return n.Value.Is(func(v expr.Value) bool { return spells(v.String(), sqlType) })
+}
+
+func spells(text, sqlType string) bool {
+	const longest = 45 // an address of IPv6
+	switch {
+	case len(text) > longest:
 		return false
+	case sqlType == "uuid":
+		return uuidText.MatchString(text)
 	}
-	address, err := netip.ParseAddr(n.Value.String())
+	address, err := netip.ParseAddr(text)
 	return err == nil && address.Zone() == "" && address.Is4() == (sqlType == "inet4")
 }

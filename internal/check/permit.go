@@ -61,18 +61,19 @@ func (c *checker) pin(condition *ir.Node) (_ *schema.Column, v expr.Value, ok bo
 		return nil, v, false
 	}
 	column := x.Column
-	v, err := c.slot(column).rule(y.Value)
+	given := y.Value.Read()
+	v, err := c.slot(column).rule(given)
 	switch t := column.Type; {
 	case err != nil, column.AutoIncrement && v.Int() == 0:
 		return nil, v, false
 	case y.Type == expr.Null:
 		ok = true
 	case expr.Bool <= t && t <= expr.Uint:
-		ok = expr.Bool <= y.Type && y.Type <= expr.Uint && v.Uint() == y.Value.Uint()
+		ok = expr.Bool <= y.Type && y.Type <= expr.Uint && v.Uint() == given.Uint()
 	case t == expr.Text:
-		ok = v == y.Value && !strings.HasSuffix(v.String(), " ") // which a CHAR drops
+		ok = v == given && !strings.HasSuffix(v.String(), " ") // which a CHAR drops
 	case t == expr.Bytes:
-		ok = v == y.Value && (sqltype.Base(column.SQLType) != "binary" || strings.EqualFold(column.SQLType, paddedTo(len(v.String()))))
+		ok = v == given && (sqltype.Base(column.SQLType) != "binary" || strings.EqualFold(column.SQLType, paddedTo(len(v.String()))))
 	}
 	return column, v, ok
 }
@@ -92,12 +93,12 @@ func (c *checker) keeps(p pins, pos expr.Pos, column *schema.Column, cell ir.Cel
 		return pinned.Type() == expr.Null && column.Default == ""
 	case cell.X != nil:
 		return cell.X.Kind == ir.Inserted && cell.X.Column == column
-	case *cell.Value != pinned && column.Type.IsNumber() && !column.AutoIncrement && c.err == nil:
+	case !cell.Value.Equals(pinned) && column.Type.IsNumber() && !column.AutoIncrement && c.err == nil:
 		err := fault(pos, column, record, "with this value of %s, the row is not one that the policy permits", column.Name)
 		err.Err = expr.ErrDenied
 		c.fail(err)
 	}
-	return *cell.Value == pinned
+	return cell.Value.Equals(pinned)
 }
 
 // staysPermitted reports whether a permitted row of source is sure to be one after set,

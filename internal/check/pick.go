@@ -40,7 +40,7 @@ func (c *checker) picked(pos expr.Pos, target *ir.Source, rows expr.Rows, where 
 func isAlways(n *ir.Node, truth bool) bool {
 	switch {
 	case n.Kind == ir.Literal:
-		return n.Value == expr.BoolValue(truth)
+		return n.Value.Equals(expr.BoolValue(truth))
 	case n.Kind == ir.Prefix && n.Op == expr.Not:
 		return isAlways(n.Args[0], !truth)
 	case n.Kind != ir.Infix:
@@ -80,7 +80,7 @@ func (c *checker) withIDs(pos expr.Pos, target *ir.Source, ids []expr.Expr) *ir.
 		}
 		for _, n := range c.appendParam(nil, p) {
 			if !isUnbound(n) {
-				cells = append(cells, []ir.Cell{c.fit(to, p.Pos, &n.Value, i)})
+				cells = append(cells, []ir.Cell{c.fit(to, p.Pos, n.Value, i)})
 			}
 		}
 	}

@@ -92,7 +92,7 @@ func (c *checker) records(e *expr.Insert, w *ir.Write) {
 			if c.err != nil {
 				return
 			}
-			if to := l.slots[place]; r.Cells[place] != (ir.Cell{}) {
+			if to := l.slots[place]; r.Cells[place].IsSet() {
 				c.refuse(a.Column.Pos, to.Column, index, "%s is given twice", to.Name)
 			}
 			r.Cells[place] = c.cell(l.slots[place], a.Value, index)
@@ -100,7 +100,7 @@ func (c *checker) records(e *expr.Insert, w *ir.Write) {
 		if len(record.Fields) < len(omitted) {
 			r.Omitted = make([]bool, len(omitted))
 			for j, cell := range r.Cells {
-				if r.Omitted[j] = cell == (ir.Cell{}); r.Omitted[j] {
+				if r.Omitted[j] = !cell.IsSet(); r.Omitted[j] {
 					r.Cells[j] = omitted[j]
 				}
 			}

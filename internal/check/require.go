@@ -5,6 +5,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/trace"
 )
 
 // requirement checks a value that a query's own condition guards.
@@ -17,6 +18,6 @@ func (c *checker) requirement(e *expr.Require) *ir.Node {
 	if at < 0 {
 		at, c.query.Rules = len(c.query.Rules)-recent, append(c.query.Rules, rule)
 	}
-	n.Value = expr.IntValue(int64(recent + at + 1))
+	n.Value = trace.Of(expr.IntValue(int64(recent + at + 1)))
 	return n
 }

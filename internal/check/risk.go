@@ -45,17 +45,25 @@ func cannotFail(n *ir.Node) bool {
 }
 
 func operatorCannotFail(n *ir.Node) bool {
-	const shortPattern = 256 // a server recurses for each wildcard
 	switch x, y := n.Args[0], n.Args[1]; {
 	case isLogic(n.Op):
 		return !slices.ContainsFunc(n.Args, func(arg *ir.Node) bool { return !isTruth(arg) })
 	case n.Op == expr.Is:
 		return y.Type == expr.Null || isTruth(x)
 	case n.Op == expr.Like:
-		return y.Constant() && y.Size < shortPattern && (x.Type.IsText() || x.Type == expr.Bytes) && areAlike(x, y)
+		return y.Constant() && isShortPattern(y) && (x.Type.IsText() || x.Type == expr.Bytes) && areAlike(x, y)
 	default:
 		return n.Op.IsComparison() && n.Op != expr.Regexp && areAlike(x, y)
 	}
+}
+
+// isShortPattern reports whether n has few wildcards, for each of which a server recurses.
+func isShortPattern(n *ir.Node) bool {
+	const longest = 240
+	if n.Kind == ir.Literal {
+		return n.Value.Is(func(v expr.Value) bool { return len(v.String()) < longest })
+	}
+	return n.ReadSize() < longest
 }
 
 func callCannotFail(n *ir.Node) bool {
@@ -96,10 +104,11 @@ func areAlike(values ...*ir.Node) bool {
 }
 
 func spellsDate(n *ir.Node) bool {
-	return n.Kind == ir.Literal && n.Type.IsText() &&
-		slices.ContainsFunc([]string{time.DateOnly, time.DateTime, "2006-01-02T15:04:05"}, func(layout string) bool {
-			text := n.Value.String()
+	return n.Kind == ir.Literal && n.Type.IsText() && n.Value.Is(func(v expr.Value) bool {
+		return slices.ContainsFunc([]string{time.DateOnly, time.DateTime, "2006-01-02T15:04:05"}, func(layout string) bool {
+			text := v.String()
 			t, err := time.Parse(layout, text)
 			return err == nil && t.Year() > 1970 && t.Year() < 2038 && text == t.Format(layout) // within every type's range
 		})
+	})
 }

@@ -11,10 +11,16 @@ import (
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/iso8601"
 	"github.com/exprsql/exprsql/internal/jsontree"
+	"github.com/exprsql/exprsql/internal/trace"
 )
 
 var likeEscaper = strings.NewReplacer(
 	ir.LikeEscape, ir.LikeEscape+ir.LikeEscape, "%", ir.LikeEscape+"%", "_", ir.LikeEscape+"_")
+
+var wildcards = map[expr.Op][2]string{expr.Contains: {"%", "%"}, expr.HasPrefix: {"", "%"}, expr.HasSuffix: {"%", ""}}
+
+// sought returns the text of e.
+func (c *checker) sought(e *expr.Search) trace.Value { return c.lifted(e, new(expr.TextValue(e.Text))) }
 
 func (c *checker) search(e *expr.Search) *ir.Node {
 	x := c.expr(e.X)
@@ -32,27 +38,26 @@ func (c *checker) searchIn(e *expr.Search, x *ir.Node) *ir.Node {
 	case expr.Is:
 		return c.isNull(x)
 	case expr.Contains, expr.HasPrefix, expr.HasSuffix:
-		pattern := likeEscaper.Replace(e.Text)
-		if e.Op != expr.HasPrefix {
-			pattern = "%" + pattern
-		}
-		if e.Op != expr.HasSuffix {
-			pattern += "%"
-		}
-		args := []*ir.Node{c.exactIf(e.Exact, x), c.exactIf(e.Exact, c.text(e.Pos, pattern))}
+		around := wildcards[e.Op]
+		pattern, _ := c.sought(e).Map(func(v expr.Value) (expr.Value, error) {
+			return expr.TextValue(around[0] + likeEscaper.Replace(v.String()) + around[1]), nil
+		})
+		args := []*ir.Node{c.exactIf(e.Exact, x), c.exactIf(e.Exact, c.constant(e.Pos, pattern))}
 		return c.node(ir.Node{Kind: ir.Infix, Type: expr.Bool, Op: expr.Like, Escaped: true, Pos: e.Pos, Args: args})
 	case expr.Eq, expr.Ne, expr.Lt, expr.Le, expr.Gt, expr.Ge:
-		v, err := readAs(x.Type, e.Text)
+		t := x.Type
+		v, err := c.sought(e).Map(func(v expr.Value) (expr.Value, error) { return readAs(t, v.String()) })
 		if err != nil {
 			return c.failf(e.Pos, expr.ErrInvalid, "cannot search a value of type %s: %v", x.Type, err)
 		}
 		if x.Kind == ir.Column && strings.EqualFold(x.Column.SQLType, "float") { // it holds the nearest value in 32 bits
 			if f, err := strconv.ParseFloat(v.String(), 32); err == nil {
-				v, _ = expr.ValueOf(f)
+				nearest, _ := expr.ValueOf(f)
+				v = trace.Of(nearest)
 			}
 		}
 		exact := e.Exact && x.Type == expr.Text
-		return c.compare(e.Pos, e.Op, c.exactIf(exact, x), c.exactIf(exact, c.literal(e.Pos, v)))
+		return c.compare(e.Pos, e.Op, c.exactIf(exact, x), c.exactIf(exact, c.constant(e.Pos, v)))
 	default:
 		return c.failf(e.Pos, expr.ErrInvalid, "%q is not an operator of a search", e.Op)
 	}
@@ -98,7 +103,7 @@ func (c *checker) searchJSON(e *expr.Search, doc *ir.Node) *ir.Node {
 	value := c.apply(expr.JSON, "JSON_EXTRACT", doc, c.text(e.Pos, path))
 	text, test := c.jsonText(value), c.searchIn(e, c.jsonScalar(value))
 
-	number, err := expr.ParseNumber(e.Text)
+	number, err := expr.ParseNumber(c.sought(e).String())
 	if err != nil || e.Op < expr.Eq || e.Op > expr.Ge {
 		return test
 	}

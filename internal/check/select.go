@@ -140,8 +140,8 @@ func (c *checker) count(what string, e expr.Expr) *ir.Node {
 		return c.failf(e.Position(), expr.ErrInvalid, "the %s must be a number or a parameter", what)
 	case n.Value.Type() == expr.Uint:
 		return c.literal(n.Pos, expr.IntValue(math.MaxInt64))
-	case n.Value.Type() != expr.Int || n.Value.Int() < 0:
+	case n.Value.Type() != expr.Int || n.Value.Is(func(v expr.Value) bool { return v.Int() < 0 }):
 		return c.failf(e.Position(), expr.ErrInvalid, "the %s must be a whole number from 0, not the %s %.40q", what, n.Type, n.Value)
 	}
-	return c.literal(n.Pos, n.Value)
+	return c.constant(n.Pos, n.Value)
 }

@@ -158,8 +158,8 @@ func (c *checker) fitted(v, column *ir.Node) *ir.Node {
 	}
 	if v.Type == expr.Text && (isExact(column.Type) || column.Type == expr.Instant) {
 		// Left as text, the number would be compared as a float.
-		if number, err := expr.ParseNumber(v.Value.String()); err == nil {
-			v = c.literal(v.Pos, number)
+		if number, err := v.Value.Map(func(v expr.Value) (expr.Value, error) { return expr.ParseNumber(v.String()) }); err == nil {
+			v = c.constant(v.Pos, number)
 		}
 	}
 	if sqltype.Base(column.Column.SQLType) == "year" {

@@ -19,11 +19,10 @@ func (c *checker) toDateTime(instant *ir.Node, native expr.Type) *ir.Node {
 	}
 	n := ir.Node{Kind: ir.Convert, Type: max(native, expr.DateTime), Digits: 3, Pos: instant.Pos, Args: []*ir.Node{instant}}
 	if instant.Kind == ir.Literal {
-		t := instant.Value.Time()
-		if t.Year() < 0 || t.Year() > 9999 {
-			return c.failf(instant.Pos, expr.ErrInvalid, "the server's dates cannot hold the year %d", t.Year())
+		if instant.Value.Is(func(v expr.Value) bool { return uint(v.Time().Year()) > 9999 }) {
+			return c.failf(instant.Pos, expr.ErrInvalid, "the server's dates cannot hold the year %d", instant.Value.Time().Year())
 		}
-		if t.Nanosecond()%1e6 != 0 {
+		if instant.Value.Is(func(v expr.Value) bool { return v.Time().Nanosecond()%1e6 != 0 }) {
 			n.Digits = 6
 		}
 	}

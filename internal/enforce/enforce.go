@@ -13,7 +13,7 @@ import (
 
 // A Run is one execution of a statement. A nil Run has no policy and no rules, and lets all pass.
 type Run struct {
-	query  *ir.Query
+	query  *ir.Delivery
 	ctx    context.Context
 	cancel context.CancelFunc // nil without a timeout
 	rows   int
@@ -23,13 +23,13 @@ type Run struct {
 var errTimeout = fmt.Errorf("%w: %w", expr.ErrLimit, context.DeadlineExceeded)
 
 // Start returns the context to run q in. The caller must end the Run.
-func Start(ctx context.Context, q *ir.Query) (context.Context, *Run) {
+func Start(ctx context.Context, q *ir.Delivery) (context.Context, *Run) {
 	if !q.Policed && q.Rules == nil {
 		return ctx, nil
 	}
 	r := &Run{query: q, ctx: ctx}
-	if q.Timeout > 0 {
-		r.ctx, r.cancel = context.WithTimeoutCause(ctx, q.Timeout, errTimeout)
+	if q.Within > 0 {
+		r.ctx, r.cancel = context.WithTimeoutCause(ctx, q.Within, errTimeout)
 	}
 	return r.ctx, r
 }

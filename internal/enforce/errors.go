@@ -29,7 +29,7 @@ func (r *Run) Explain(err error) error {
 	switch {
 	case errors.Is(context.Cause(r.ctx), errTimeout),
 		refusal != nil && r.cancel != nil && (refusal.Number == errMySQLTimeout || refusal.Number == errMariaDBTimeout):
-		return expr.Errorf(expr.Pos{}, errors.Join(errTimeout, err), "the query took longer than the %v that the policy allows", r.query.Timeout)
+		return expr.Errorf(expr.Pos{}, errors.Join(errTimeout, err), "the query took longer than the %v that the policy allows", r.query.Within)
 	case refusal == nil:
 		return err
 	}
@@ -39,7 +39,7 @@ func (r *Run) Explain(err error) error {
 		return expr.Errorf(broken.Pos, errors.Join(expr.ErrData, err), "%s", broken.Message)
 	case !r.query.Policed:
 		return err
-	case unmet && refusal.Number == errOutOfRange && rule == 0 && r.query.Write != nil:
+	case unmet && refusal.Number == errOutOfRange && rule == 0 && r.query.Writes:
 		denial := write.NotPermitted()
 		denial.Err = errors.Join(denial.Err, err)
 		return denial

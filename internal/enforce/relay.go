@@ -12,12 +12,12 @@ import (
 
 // Relay is [Run.Rows] for the rows of any driver. Only database/sql can make such
 // rows, so these come from a handle whose one query reads the given ones. They are
-// closed when ctx ends, which is that of the caller.
-func (r *Run) Relay(ctx context.Context, rows *sql.Rows) (*sql.Rows, error) {
+// closed when ctx ends, which is that of the caller. Any names replace the server's.
+func (r *Run) Relay(ctx context.Context, rows *sql.Rows, names []string) (*sql.Rows, error) {
 	if r == nil {
 		return rows, nil
 	}
-	relay := &relay{rows: rows, run: r}
+	relay := &relay{rows: rows, run: r, names: names}
 	relay.db = sql.OpenDB(relay)
 	relayed, err := relay.db.QueryContext(ctx, "")
 	if err != nil {
@@ -31,6 +31,7 @@ type relay struct {
 	db    *sql.DB
 	rows  *sql.Rows
 	run   *Run
+	names []string
 	types []*sql.ColumnType
 	dest  []any
 }
@@ -55,11 +56,7 @@ func (r relayedRows) Columns() []string {
 	for i, t := range r.types {
 		names[i] = t.Name()
 	}
-	for i, output := range r.run.query.Select.Outputs {
-		if i < len(names) && output.Name != output.SQLName {
-			names[i] = output.Name
-		}
-	}
+	copy(names, r.names)
 	return names
 }
 

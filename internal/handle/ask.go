@@ -1,6 +1,7 @@
 package handle
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"database/sql/driver"
@@ -17,14 +18,14 @@ import (
 // holds statements to.
 var servers, terms sync.Map
 
-// server returns the flavour of the server, or AnyServer if it does not tell.
-func (h Handle) server(ctx context.Context) render.Server {
+// Server returns the flavour of the server, or the assumed one if there is no answer, as with a mock.
+func (h Handle) Server(ctx context.Context) render.Server {
 	server, _ := remember(&servers, h.origin, func() (render.Server, error) {
 		var version string
 		err := h.Query(ctx, render.Statement{SQL: "SELECT VERSION()"}, func(row []driver.Value) { version = cell.Spell(row[0], cell.Text).Text })
 		return render.ServerOf(version), err
 	})
-	return server
+	return cmp.Or(server, h.assumed)
 }
 
 // Terms returns those of the connector behind db, if that is exprsql's.

@@ -27,21 +27,17 @@ type Handle struct {
 	repeats *repeats      // nil unless db is held to one session
 }
 
-// Of returns the handle of db, whose server probably has the given VERSION().
-// That may be empty.
-func Of(db DB, version string) Handle {
-	return Handle{db: db, origin: db, assumed: render.ServerOf(version)}
-}
+// Of returns the handle of db, whose server is probably the given one.
+func Of(db DB, assumed render.Server) Handle { return Handle{db: db, origin: db, assumed: assumed} }
 
 // Render implements [write.Conn]. It asks what the server is only if the
-// statement depends on that, and goes by its assumption if there is no answer,
-// as with a mock.
+// statement depends on that.
 func (h Handle) Render(ctx context.Context, draft write.Draft) (render.Statement, error) {
 	s, err := draft(h.assumed)
 	if !s.Specific {
 		return s, err
 	}
-	if server := h.server(ctx); server != render.AnyServer && server != h.assumed {
+	if server := h.Server(ctx); server != h.assumed {
 		return draft(server)
 	}
 	return s, err

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/trace"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -20,7 +21,9 @@ func ColumnOf(source *Source, column *schema.Column) *Node {
 }
 
 // LiteralOf returns a constant.
-func LiteralOf(v expr.Value) *Node { return &Node{Kind: Literal, Type: v.Type(), Value: v} }
+func LiteralOf(v expr.Value) *Node { return literalOf(trace.Of(v)) }
+
+func literalOf(v trace.Value) *Node { return &Node{Kind: Literal, Type: v.Type(), Value: v} }
 
 // Apply returns op applied to one operand or between several. Its result is a
 // condition, unless the caller changes its type.

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/trace"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -72,7 +73,7 @@ type Node struct {
 	Pos    expr.Pos
 	Name   string
 	Args   []*Node
-	Value  expr.Value
+	Value  trace.Value
 	Source *Source
 	Column *schema.Column
 	Select *Select
@@ -94,12 +95,14 @@ type Facts struct {
 	Reads      Levels // the enclosing selects whose rows it depends on
 	Aggregates Levels // the enclosing selects whose rows it aggregates
 	Size       int    // roughly the bytes of its SQL and values, shared nodes counted each time
+	Bulk       int    // those of them that are the bytes of values
 	Height     int32  // how deep the server recurses to evaluate it
 	Volatile   bool   // it can differ between two evaluations on one row
 	Opaque     bool   // it holds a Raw, about which nothing is known
 	Unanchored bool   // it holds an aggregate with no column to tie it to its select
 	Nested     bool   // it holds a select
 	Windowed   bool   // it holds a Window, other than in a select
+	Traced     bool   // it holds a text that may be traced
 	Risky      bool   // some row can make it fail, other than within an aggregate of the outermost select
 }
 
@@ -108,12 +111,14 @@ func (f *Facts) Add(part Facts) {
 	f.Reads |= part.Reads
 	f.Aggregates |= part.Aggregates
 	f.Size += part.Size
+	f.Bulk += part.Bulk
 	f.Height = max(f.Height, part.Height)
 	f.Volatile = f.Volatile || part.Volatile
 	f.Opaque = f.Opaque || part.Opaque
 	f.Unanchored = f.Unanchored || part.Unanchored
 	f.Nested = f.Nested || part.Nested
 	f.Windowed = f.Windowed || part.Windowed
+	f.Traced = f.Traced || part.Traced
 	f.Risky = f.Risky || part.Risky
 }
 
@@ -123,11 +128,23 @@ func (f *Facts) Constant() bool { return f.Reads == 0 && !f.Volatile && !f.Opaqu
 // Equal reports whether a and b are the same expression. Two subqueries are the
 // same only if they are one.
 func Equal(a, b *Node) bool {
-	return a == b || a.Kind == b.Kind && a.Size == b.Size && a.Type == b.Type && a.Op == b.Op &&
+	return a == b || a.Kind == b.Kind && a.Size-a.Bulk == b.Size-b.Bulk && a.Type == b.Type && a.Op == b.Op &&
 		a.Digits == b.Digits && a.Level == b.Level && a.Distinct == b.Distinct && a.Desc == b.Desc &&
 		a.Escaped == b.Escaped && a.Source == b.Source && a.Column == b.Column && a.Select == b.Select &&
 		a.Mode == b.Mode && a.Precision == b.Precision && (a.Frame == b.Frame || a.Frame != nil && b.Frame != nil && *a.Frame == *b.Frame) &&
-		a.Raw == b.Raw && a.Name == b.Name && a.Value == b.Value && slices.EqualFunc(a.Args, b.Args, Equal)
+		a.Raw == b.Raw && a.Name == b.Name && trace.Same(a.Value, b.Value) && slices.EqualFunc(a.Args, b.Args, Equal)
+}
+
+// ReadSize returns the Size of n, and so reads the texts within it.
+func (n *Node) ReadSize() int {
+	if n.Traced {
+		n.Walk(func(part *Node) {
+			if part.Kind == Literal && part.Type >= expr.Text {
+				part.Value.Read()
+			}
+		})
+	}
+	return n.Size
 }
 
 // Map returns n with f applied to its operands and to the clauses of its

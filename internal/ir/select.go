@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/trace"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -13,14 +14,21 @@ import (
 type Query struct {
 	Select *Select // nil if it writes
 	Write  *Write  // nil if it reads
-	Keys   int     // how many outputs at the end are no part of a row, but keys that were asked for or those of a page
-	Page   *Page   // nil unless a page of the rows was asked for
+	Needs
+	Delivery
+}
+
+// A Delivery is how the result of a statement is to reach its caller.
+type Delivery struct {
+	Writes bool
+	Keys   int   // how many outputs at the end are no part of a row, but keys that were asked for or those of a page
+	Page   *Page // nil unless a page of the rows was asked for
 	AsText bool
 	Echo   bool
-	Needs
 
-	Policed bool // a policy bears on it, or on a part of it
-	MaxRows int  // more rows than this are an error; 0 for any number
+	Policed bool          // a policy bears on it, or on a part of it
+	MaxRows int           // more rows than this are an error; 0 for any number
+	Within  time.Duration // the Timeout
 	Rules   []Rule
 }
 
@@ -35,6 +43,7 @@ type Rule struct {
 type Needs struct {
 	Timeout time.Duration // 0 for none
 	MaxSize int           // in bytes, as [Facts] count them
+	Trace   *trace.Log    // of its values; may be nil
 
 	Tallest  *Node // the one for which the server recurses deepest; may be nil
 	Concats  bool  // it joins the values of a group
@@ -88,7 +97,7 @@ type Select struct {
 }
 
 // Empty reports whether s has a limit of no rows.
-func (s *Select) Empty() bool { return s.Limit != nil && s.Limit.Value == expr.IntValue(0) }
+func (s *Select) Empty() bool { return s.Limit != nil && s.Limit.Value.Equals(expr.IntValue(0)) }
 
 // An Output is a result column.
 type Output struct {

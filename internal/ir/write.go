@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/trace"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -74,12 +75,15 @@ type Assignment struct {
 // A Cell is what a column is given: X, or else a Value that fits the column.
 // It is kept small, since an insert can have millions.
 type Cell struct {
-	Value *expr.Value // nil if there is an X
+	Value trace.Value // not set if there is an X
 	X     *Node
 }
 
 // Holding returns the cell of a value.
-func Holding(v expr.Value) Cell { return Cell{Value: &v} }
+func Holding(v expr.Value) Cell { return Cell{Value: trace.Of(v)} }
+
+// IsSet reports whether c is other than the zero Cell.
+func (c Cell) IsSet() bool { return c.X != nil || c.Value.IsSet() }
 
 // TheDefault is the X of a [Cell] that leaves its value to the server.
 var TheDefault = &Node{Kind: Default}
@@ -92,9 +96,9 @@ func (c Cell) Node(column *schema.Column) *Node {
 	case c.X != nil:
 		return c.X
 	case c.Value.Type() == expr.Instant:
-		return &Node{Kind: Convert, Type: max(column.Type, expr.DateTime), Digits: 6, Args: []*Node{LiteralOf(*c.Value)}}
+		return &Node{Kind: Convert, Type: max(column.Type, expr.DateTime), Digits: 6, Args: []*Node{literalOf(c.Value)}}
 	}
-	n := LiteralOf(*c.Value)
+	n := literalOf(c.Value)
 	n.Inline = column.Type == expr.Time
 	return n
 }

@@ -1,5 +1,5 @@
-// Package plan turns a statement and its arguments into SQL. It is the one way
-// from a tree to the text that a server gets.
+// Package plan turns a statement and its arguments into SQL. It is the one way from a
+// tree to the text that a server gets, and keeps what it made for statements of the same shape.
 package plan
 
 import (
@@ -13,30 +13,65 @@ import (
 	"github.com/exprsql/exprsql/internal/write"
 )
 
-// A Plan is a checked statement and its SQL.
+// A Plan is a statement that has been checked, and is ready to run.
 type Plan struct {
 	render.Statement
-	Query *ir.Query
-	More  bool // it is a write that may take further statements, which package write runs
+	*Result
+	// Steps, if not nil, is a write that takes package write to run, and there is no Statement.
+	Steps  *ir.Query
+	Cached bool // it was neither checked nor rendered anew
 }
 
-// Compile checks stmt and renders it for the server whose VERSION() is version,
-// or for any server if that is empty. Its error is an [*expr.Error].
-func Compile(stmt expr.Statement, env check.Env, version string) (Plan, error) {
-	query, err := check.Statement(stmt, env)
-	if err != nil {
-		return Plan{}, err
+// Make checks stmt and renders it for a server. Its error is that of [check.Statement]
+// or of the renderer, and then only Specific is set.
+func Make(stmt expr.Statement, env *check.Env, server render.Server) (Plan, error) {
+	cache := shared.Load()
+	if cache == nil {
+		return Fresh(stmt, env, server)
 	}
-	return Render(query, version)
+	s := newShape()
+	defer s.release()
+	s.statement(stmt)
+	s.env(env, server)
+	return through(cache, s, stmt, env, server)
 }
 
-// Render is the second half of [Compile].
-func Render(query *ir.Query, version string) (p Plan, err error) {
-	p.Query = query
-	if server := render.ServerOf(version); query.Write != nil {
-		p.Statement, p.More, err = write.First(query, server)
-	} else {
-		p.Statement, err = render.Select(query.Select, query.Needs, server)
+// Fresh is [Make] without any cache.
+func Fresh(stmt expr.Statement, env *check.Env, server render.Server) (p Plan, err error) {
+	q, err := check.Statement(stmt, *env)
+	if err != nil {
+		return p, err
+	}
+	p.Result = resultOf(q)
+	if q.Write == nil {
+		p.Statement, err = render.Select(q.Select, q.Needs, server)
+		return p, err
+	}
+	var single bool
+	if p.Single, single = write.AsSingle(q); single && !env.Unbound {
+		p.Statement, _, err = write.First(q, server)
+		return p, err
+	}
+	env.Trace.Stop()
+	p.Steps = q
+	return p, nil
+}
+
+// First returns the first statement that p sends, which has no SQL if there is nothing
+// to do, and reports whether others may follow it.
+func (p Plan) First(server render.Server) (first render.Statement, more bool, err error) {
+	if p.Steps == nil {
+		return p.Statement, false, nil
+	}
+	return write.First(p.Steps, server)
+}
+
+// Compile is [Fresh] and then [Plan.First], for the server whose VERSION() is version, or for any if that is empty.
+func Compile(stmt expr.Statement, env check.Env, version string) (Plan, error) {
+	server := render.ServerOf(version)
+	p, err := Fresh(stmt, &env, server)
+	if err == nil {
+		p.Statement, _, err = p.First(server)
 	}
 	return p, err
 }

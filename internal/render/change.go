@@ -10,6 +10,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/trace"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -111,7 +112,7 @@ func inReadingOrder(set []ir.Assignment) (sorted []ir.Assignment, ok bool) {
 
 // everyRow is a limit that cuts nothing, but keeps a server from merging a
 // derived table into the statement around it.
-var everyRow = &ir.Node{Kind: ir.Literal, Type: expr.Int, Value: expr.IntValue(math.MaxInt64), Inline: true}
+var everyRow = &ir.Node{Kind: ir.Literal, Type: expr.Int, Value: trace.Of(expr.IntValue(math.MaxInt64)), Inline: true}
 
 // staged returns c in a form that finds and locks the rows and computes their new
 // values in a derived table, before anything changes. That form has none of the

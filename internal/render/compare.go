@@ -1,6 +1,7 @@
 package render
 
 import (
+	"math/bits"
 	"slices"
 	"strings"
 
@@ -11,6 +12,9 @@ import (
 // compared writes the first operand of n and the others that it is compared with.
 func (r *renderer) compared(n *ir.Node, open, sep, end string) {
 	x, others := n.Args[0], n.Args[1:]
+	if n.Kind == ir.In && !r.inline {
+		others = padded(others)
+	}
 	if x.Kind == ir.Row {
 		r.rowIn(x, others)
 		return
@@ -35,6 +39,29 @@ func (r *renderer) compared(n *ir.Node, open, sep, end string) {
 		}
 	}
 	r.write(end)
+}
+
+// padded repeats the last value of a list, so that lists of all lengths share a few statements.
+func padded(list []*ir.Node) []*ir.Node {
+	const exactUpTo, doubleUpTo, mostPadded = 4, 1024, 16 << 10
+	length, last := len(list), list[len(list)-1]
+	if length <= exactUpTo || length > mostPadded || !isShortValue(last) {
+		return list
+	}
+	length = min(1<<bits.Len(uint(length-1)), (length+doubleUpTo-1)/doubleUpTo*doubleUpTo)
+	return slices.Concat(list, slices.Repeat([]*ir.Node{last}, length-len(list)))
+}
+
+// isShortValue reports whether n is a bound value that costs little to repeat, or a row of such.
+func isShortValue(n *ir.Node) bool {
+	const longest = 255
+	switch n.Kind {
+	case ir.Literal:
+		return !n.Inline && (n.Type < expr.Text || n.Value.Is(func(v expr.Value) bool { return len(v.String()) <= longest }))
+	case ir.Row, ir.Convert:
+		return !slices.ContainsFunc(n.Args, func(item *ir.Node) bool { return !isShortValue(item) })
+	}
+	return false
 }
 
 func (r *renderer) rowIn(x *ir.Node, list []*ir.Node) {
@@ -69,11 +96,13 @@ func (r *renderer) match(n *ir.Node) {
 	}
 	if n.Escaped {
 		r.write(" ESCAPE '", ir.LikeEscape, "'")
-	} else if n.Op == expr.Like && (pattern.Kind != ir.Literal || strings.Contains(pattern.Value.String(), `\`)) {
+	} else if n.Op == expr.Like && (pattern.Kind != ir.Literal || pattern.Value.Is(hasBackslash)) {
 		r.write(" ESCAPE ?") // or NO_BACKSLASH_ESCAPES would make the backslash an ordinary character
 		r.args = append(r.args, `\`)
 	}
 }
+
+func hasBackslash(v expr.Value) bool { return strings.Contains(v.String(), `\`) }
 
 // comparesJSON reports whether n tests a JSON value for equality with a value
 // that has a JSON form. MariaDB would compare their spellings.

@@ -77,7 +77,7 @@ func dateTimeText(t time.Time) string {
 func (r *renderer) dateTime(instant *ir.Node, digits uint8) {
 	r.write("CAST(")
 	if instant.Kind == ir.Literal {
-		text := expr.TextValue(dateTimeText(instant.Value.Time()))
+		text, _ := instant.Value.Map(func(v expr.Value) (expr.Value, error) { return expr.TextValue(dateTimeText(v.Time())), nil })
 		r.bare(&ir.Node{Value: text, Inline: instant.Inline})
 	} else {
 		r.write("TIMESTAMPADD(MICROSECOND, ")

@@ -39,7 +39,7 @@ func (r *renderer) binding(n *ir.Node) binding {
 	case ir.Collate:
 		return arithmetic
 	case ir.Literal:
-		if r.inlines(n) && n.Type.IsNumber() && strings.HasPrefix(number(n.Value).String(), "-") {
+		if r.inlines(n) && n.Type.IsNumber() && strings.HasPrefix(number(n.Value.Read()).String(), "-") {
 			return arithmetic
 		}
 	}

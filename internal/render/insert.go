@@ -93,11 +93,17 @@ func (r *renderer) cell(cell ir.Cell, column *schema.Column) {
 	switch {
 	case cell.X != nil:
 		r.expr(cell.X)
-	case cell.Value.Type() != expr.Instant:
-		r.buf, r.args = append(r.buf, '?'), append(r.args, DriverValue(*cell.Value))
-	case column.Type == expr.Timestamp:
+	case column.Type == expr.Timestamp && cell.Value.Type() == expr.Instant:
 		r.expr(cell.Node(column))
 	default:
-		r.buf, r.args = append(r.buf, '?'), append(r.args, dateTimeText(cell.Value.Time()))
+		r.buf, r.args = append(r.buf, '?'), append(r.args, cell.Value.Arg(storedValue))
 	}
+}
+
+// storedValue is [DriverValue] for a cell, in which an instant is a date of the server's own.
+func storedValue(v expr.Value) any {
+	if v.Type() == expr.Instant {
+		return dateTimeText(v.Time())
+	}
+	return DriverValue(v)
 }

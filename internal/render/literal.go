@@ -8,6 +8,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/trace"
 )
 
 // A placeholder has no type of its own. MySQL gives it one from its
@@ -27,14 +28,14 @@ func (r *renderer) inlines(n *ir.Node) bool {
 
 // literal writes a literal that has to bring its own type.
 func (r *renderer) literal(n *ir.Node) {
-	v := number(n.Value)
+	v := numberOf(n.Value)
 	switch t := v.Type(); {
 	case t == expr.Null || t == expr.Bool:
 		r.write(strings.ToUpper(v.String()))
 	case r.inlines(n):
 		r.bare(n)
 	case t == expr.Decimal || n.Type == expr.Decimal:
-		whole, fraction := digits(v)
+		whole, fraction := v.Measure(wholeDigits), v.Measure(fractionDigits)
 		r.cast(n, decimalType(whole+fraction, fraction))
 	case t == expr.Int:
 		r.cast(n, "SIGNED")
@@ -55,9 +56,9 @@ func (r *renderer) literal(n *ir.Node) {
 // anyLength writes a placeholder for text or bytes between before and after or,
 // if they are long, in a form whose length the server cannot foresee.
 func (r *renderer) anyLength(n *ir.Node, before, after string) {
-	if len(n.Value.String()) > longestBare {
+	if n.Value.Is(func(v expr.Value) bool { return len(v.String()) > longestBare }) {
 		r.write("REPEAT(?, ?)")
-		r.args = append(r.args, DriverValue(n.Value), int64(1))
+		r.args = append(r.args, n.Value.Arg(DriverValue), int64(1))
 		return
 	}
 	r.write(before)
@@ -71,10 +72,14 @@ func (r *renderer) cast(n *ir.Node, to string) {
 	r.write(" AS ", to, ")")
 }
 
-// digits counts the digits of an exact number before and after its point.
-func digits(v expr.Value) (whole, fraction int) {
-	before, after, _ := strings.Cut(strings.TrimPrefix(v.String(), "-"), ".")
-	return len(before), len(after)
+func wholeDigits(v expr.Value) int {
+	before, _, _ := strings.Cut(strings.TrimPrefix(v.String(), "-"), ".")
+	return len(before)
+}
+
+func fractionDigits(v expr.Value) int {
+	_, after, _ := strings.Cut(v.String(), ".")
+	return len(after)
 }
 
 // takesTypeOf reports whether v is a literal that compares with column the
@@ -83,7 +88,7 @@ func takesTypeOf(column, v *ir.Node) bool {
 	if column.Kind != ir.Column || v.Kind != ir.Literal {
 		return false
 	}
-	switch c := column.Type; number(v.Value).Type() {
+	switch c := column.Type; numberOf(v.Value).Type() {
 	case expr.Null:
 		return true
 	case expr.Bool, expr.Int, expr.Uint, expr.Decimal:
@@ -97,8 +102,8 @@ func takesTypeOf(column, v *ir.Node) bool {
 
 // beside writes a literal that [takesTypeOf] the column it is compared with.
 func (r *renderer) beside(v *ir.Node) {
-	switch value := number(v.Value); {
-	case value.Type() == expr.Decimal && !r.inlines(v) && fitsWidest(value):
+	switch value := numberOf(v.Value); {
+	case value.Type() == expr.Decimal && !r.inlines(v) && value.Is(fitsWidest):
 		r.cast(v, "DECIMAL(65,30)") // one statement serves every scale
 	case value.Type() == expr.Null || value.Type() == expr.Decimal:
 		r.literal(v)
@@ -110,18 +115,15 @@ func (r *renderer) beside(v *ir.Node) {
 }
 
 // fitsWidest reports whether DECIMAL(65,30) holds a decimal.
-func fitsWidest(v expr.Value) bool {
-	whole, _ := digits(v)
-	return whole <= 65-30
-}
+func fitsWidest(v expr.Value) bool { return wholeDigits(v) <= 65-30 }
 
 // bare writes a placeholder for a value, or the value itself if it must be written in.
 func (r *renderer) bare(n *ir.Node) {
-	v := number(n.Value)
-	switch {
-	case !r.inlines(n):
-		r.write("?")
-		r.args = append(r.args, DriverValue(v))
+	if !r.inlines(n) {
+		r.buf, r.args = append(r.buf, '?'), append(r.args, n.Value.Arg(DriverValue))
+		return
+	}
+	switch v := number(n.Value.Read()); {
 	case v.Type() == expr.Bytes:
 		r.write("_binary X'", hex.EncodeToString([]byte(v.String())), "'")
 	case v.Type().IsText():
@@ -144,6 +146,14 @@ func (r *renderer) quote(text, introducer string) {
 	} else {
 		r.write(introducer, "X'", hex.EncodeToString([]byte(text)), "'")
 	}
+}
+
+// numberOf is [number] for a value that may be traced.
+func numberOf(v trace.Value) trace.Value {
+	if v.Type() == expr.Instant {
+		v, _ = v.Map(func(v expr.Value) (expr.Value, error) { return number(v), nil })
+	}
+	return v
 }
 
 // number returns an instant as its milliseconds, and any other value as it is.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/trace"
 )
 
 // A Server is a flavour of server.
@@ -87,6 +88,7 @@ type renderer struct {
 	copies   int // how often what is being written will be, if more than once
 	repeated int // bytes of the query that are written more than once
 	maxSize  int
+	trace    *trace.Log
 }
 
 // start lifts, for one statement, the bounds at which a server would cut a
@@ -95,7 +97,7 @@ type renderer struct {
 func (r *renderer) start(needs ir.Needs) {
 	const concat = "group_concat_max_len=1073741824"
 	r.buf, r.args = make([]byte, 0, 320), make([]any, 0, 4)
-	r.maxSize = needs.MaxSize
+	r.maxSize, r.trace = needs.MaxSize, needs.Trace
 	if n := needs.Tallest; n != nil && n.Height > mariaDBHeight && r.is(MariaDB) {
 		r.fail(n.Pos, expr.ErrLimit, "MariaDB would have to nest more than %d operations", mariaDBHeight)
 	}

@@ -11,7 +11,7 @@ import (
 // require writes an [ir.Require]. A sum that overflows fails in every SQL mode, and the
 // server's message starts with its first term, which tells the number of the rule.
 func (r *renderer) require(n *ir.Node) {
-	rule := n.Value.Uint()
+	rule := n.Value.Read().Uint()
 	r.write("IF(", strconv.FormatUint(math.MaxUint64-rule, 10), " + ", strconv.FormatUint(rule+1, 10))
 	r.around(" * ((", n.Args[0], ") IS NOT TRUE), ")
 	r.around("", n.Args[1], ", NULL)")

@@ -9,6 +9,7 @@ import (
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/limit"
+	"github.com/exprsql/exprsql/internal/trace"
 )
 
 func (r *renderer) subquery(s *ir.Select) {
@@ -57,7 +58,7 @@ func (r *renderer) exists(n *ir.Node) {
 	}
 }
 
-var one = &ir.Node{Kind: ir.Literal, Type: expr.Int, Value: expr.IntValue(1), Inline: true}
+var one = &ir.Node{Kind: ir.Literal, Type: expr.Int, Value: trace.Of(expr.IntValue(1)), Inline: true}
 
 // skipsRows reports whether s, or a select that it is the plain union of, has an
 // offset or a limit of none.
@@ -101,6 +102,7 @@ func (r *renderer) inWindow(x *ir.Node, s *ir.Select) {
 	// The checker counted each part of s once. Here it is written up to three
 	// times, and so on for each such select within it.
 	const copies = 3
+	r.trace.Abandon()
 	outer := max(r.copies, 1)
 	r.copies = outer * copies
 	defer func() { r.copies = outer }()

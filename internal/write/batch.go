@@ -32,21 +32,28 @@ func width(insert *ir.Insert) int {
 // sizeOf returns an upper bound for the bytes that a record takes in a packet,
 // even if the driver escapes every byte.
 func sizeOf(record ir.Record, width int) int {
-	const perValue = 24 // a number or a date, and what goes with a value
 	size := perValue * width
 	for _, cell := range record.Cells {
 		if cell.X != nil {
-			size += 2 * cell.X.Size
-			continue
-		}
-		switch t := cell.Value.Type(); {
-		case t == expr.Instant:
-			size += 3 * perValue // it may be converted
-		case t >= expr.Text || t == expr.Decimal:
-			size += 2 * len(cell.Value.String())
+			size += 2 * cell.X.ReadSize()
+		} else {
+			size += weight(cell.Value.Peek()) // for which [AsSingle] accounts
 		}
 	}
 	return size
+}
+
+const perValue = 24 // a number or a date, and what goes with a value
+
+// weight returns the bytes that v takes past perValue.
+func weight(v expr.Value) int {
+	switch t := v.Type(); {
+	case t == expr.Instant:
+		return 3 * perValue // it may be converted
+	case t >= expr.Text || t == expr.Decimal:
+		return 2 * len(v.String())
+	}
+	return 0
 }
 
 // fitting returns how many of records fit in one statement: at least one.

@@ -1,6 +1,9 @@
 package write
 
-import "github.com/exprsql/exprsql/expr"
+import (
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/trace"
+)
 
 // insertDependents runs the inserts that follow that of the run's one record.
 func (r *run) insertDependents() error {
@@ -9,7 +12,7 @@ func (r *run) insertDependents() error {
 		if err != nil {
 			return err
 		}
-		r.NewID.Value = expr.UintValue(uint64(id))
+		r.NewID.Value = trace.Of(expr.UintValue(uint64(id)))
 	}
 	for _, w := range r.Dependents {
 		next := &run{ctx: r.ctx, conn: r.conn, session: r.session, packetSize: r.packetSize, Write: new(*w), needs: r.needs}

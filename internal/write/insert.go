@@ -98,7 +98,7 @@ func (r *run) insertUnseen(insert ir.Insert) (_ sql.Result, err error) {
 	if insert.Fixed, err = r.firstAttributes(marked); err != nil {
 		return nil, err
 	}
-	alone := r.OnDuplicate == expr.FailDuplicate && len(r.Insert.Records) == 1 && r.more == nil && !r.HidesID
+	alone := r.hasID()
 	var first sql.Result
 	err = r.execInsert(&insert, func(result sql.Result, affected int64) {
 		if r.affected.Add(affected); first == nil && affected > 0 {
@@ -139,10 +139,9 @@ func (r *run) upsert(insert ir.Insert, given func(column int) bool) (err error) 
 	} else if insert.Set, err = r.stamped(insert.Set, insert.Target, "update"); err != nil {
 		return err
 	}
-	if r.AnyKey || r.OnDuplicate == expr.KeepDuplicate || insert.Select != nil {
+	if !r.countsRecords() {
 		return r.execInsert(&insert, func(_ sql.Result, affected int64) { r.affected.Add(affected) })
 	}
-	// The server would count an update as two, or as none.
 	return r.count(int64(len(insert.Records)), r.execInsert(&insert, func(sql.Result, int64) {}))
 }
 

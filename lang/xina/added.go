@@ -2,6 +2,7 @@ package xina
 
 import (
 	"strconv"
+	"strings"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/jsontree"
@@ -75,7 +76,7 @@ func (p *parser) embedded(v value) expr.Expr {
 	if p.string(text); !p.count(text, len(text.Text())/bytesPerPart) {
 		return nil
 	}
-	e, err := language.Parse(text.Text(), p.limits)
+	e, err := language.Parse(strings.Clone(text.Text()), p.limits) // a plan may keep it
 	if err != nil {
 		p.check(expr.Errorf(text.Pos(), err, "%v", err))
 	}

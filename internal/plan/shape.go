@@ -1,0 +1,80 @@
+package plan
+
+import (
+	"encoding/binary"
+
+	"github.com/exprsql/exprsql/expr"
+)
+
+// The bounds of a statement whose plan is kept.
+const (
+	longestKey = 32 << 10
+	mostValues = 8 << 10
+)
+
+// A shape is a statement taken apart: its values, and a key that spells all else. Two
+// statements have one key only if they differ in nothing but those values.
+type shape struct {
+	key     []byte
+	values  []expr.Value
+	nodes   []expr.Expr // that the first of the values come from
+	untyped []int       // those of them whose type the key does not spell
+	unfit   bool        // the statement cannot have a key
+	writes  bool
+}
+
+// tag starts a part of the key. Which parts can stand where is fixed, so tags need differ only among those.
+func (s *shape) tag(parts ...byte) { s.key = append(s.key, parts...) }
+
+func (s *shape) number(n int) {
+	if 0 <= n && n < 0x80 {
+		s.key = append(s.key, byte(n))
+	} else {
+		s.key = binary.AppendUvarint(s.key, uint64(n))
+	}
+}
+
+func (s *shape) text(text string) {
+	if s.unfit = s.unfit || len(s.key)+len(text) > longestKey; !s.unfit {
+		s.number(len(text))
+		s.key = append(s.key, text...)
+	}
+}
+
+func (s *shape) texts(list []string) {
+	s.number(len(list))
+	for _, text := range list {
+		s.text(text)
+	}
+}
+
+func bit(b bool) byte {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// goOn reports whether the statement can still have a key. It bounds the walk of any tree.
+func (s *shape) goOn() bool {
+	s.unfit = s.unfit || len(s.key) > longestKey || len(s.values) > mostValues
+	return !s.unfit
+}
+
+func (s *shape) lift(node expr.Expr, v expr.Value) {
+	s.nodes, s.values = append(s.nodes, node), append(s.values, v)
+}
+
+func (s *shape) ref(ref *expr.TableRef) {
+	s.text(ref.Name)
+	if s.tag(bit(ref.ID != 0 || ref.Part != "")); ref.ID != 0 || ref.Part != "" {
+		s.number(int(ref.ID))
+		s.text(ref.Part)
+	}
+}
+
+func (s *shape) column(e *expr.Column) {
+	s.ref(&e.Table)
+	s.text(e.Name)
+	s.number(int(e.ID))
+}
