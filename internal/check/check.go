@@ -22,10 +22,10 @@ type Env struct {
 	Unbound bool                // the arguments are not known yet; the result cannot be run
 	caller.Caller
 
-	Built   bool    // the statement comes from package builder
-	Skipped int     // how many records come before those of an insert that is checked in parts
-	Reading Reading // of a select
-	Trace   *Trace  // may be nil
+	Built     bool       // the statement comes from package builder
+	Skipped   int        // how many records come before those of an insert that is checked in parts
+	Reading   Reading    // of a select
+	Lowerings *Lowerings // may be nil
 
 	// Trace, unless nil, is told how the outcome depends on the values of the literals and
 	// searches in Lifted, and on the arguments, each of which is then an [Argument].

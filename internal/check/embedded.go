@@ -67,7 +67,7 @@ func lowered[N expr.Node](c *checker, e *expr.Embedded, to func(lower.Syntax, lo
 	default:
 		was, built, ctes := c.inLowered, c.env.Built, c.hiddenCTEs
 		c.inLowered, c.env.Built, c.hiddenCTEs = true, true, len(c.ctes)
-		if c.env.Trace.note(e, node) {
+		if c.env.Lowerings.note(e, node) {
 			c.env.Built, c.hiddenCTEs = built, ctes
 		}
 		check(node)

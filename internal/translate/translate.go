@@ -73,10 +73,10 @@ func (t translator) lowered() (result Translation, err error) {
 
 // text returns the lowered statement, if reading that as XINA changes nothing in its SQL.
 func (t translator) text() (string, error) {
-	var traces [2]check.Trace
+	var traces [2]check.Lowerings
 	var plans [2]plan.Plan
 	for i := range traces {
-		traces[i].AsXINA, t.env.Trace = i == 1, &traces[i]
+		traces[i].AsXINA, t.env.Lowerings = i == 1, &traces[i]
 		query, err := check.Statement(t.stmt, t.env)
 		if err == nil {
 			plans[i], err = plan.Render(query, t.version)

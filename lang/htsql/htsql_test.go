@@ -156,7 +156,7 @@ func TestColumnNames(t *testing.T) {
 		t.Fatal(err)
 	}
 	var got []string
-	for _, output := range p.Query.Select.Outputs {
+	for _, output := range p.Columns {
 		got = append(got, output.Name)
 	}
 	if want := []string{"id", "tons * 2", "home.name", "n", "In service"}; !slices.Equal(got, want) {

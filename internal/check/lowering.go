@@ -5,8 +5,8 @@ import (
 	"github.com/exprsql/exprsql/internal/ir"
 )
 
-// A Trace records what embedded text is lowered to, for printing that as XINA.
-type Trace struct {
+// Lowerings record what embedded text is lowered to, for printing that as XINA.
+type Lowerings struct {
 	// Lowered has an expression for a condition and a statement for a query. It has
 	// nil for text that was lowered twice, and not to the same.
 	Lowered map[*expr.Embedded]expr.Node
@@ -15,8 +15,8 @@ type Trace struct {
 	AsXINA bool
 }
 
-// note records node, and reports whether it is to be checked as XINA. A nil Trace does nothing.
-func (t *Trace) note(e *expr.Embedded, node expr.Node) (asXINA bool) {
+// note records node, and reports whether it is to be checked as XINA. A nil Lowerings does nothing.
+func (t *Lowerings) note(e *expr.Embedded, node expr.Node) (asXINA bool) {
 	if t == nil {
 		return false
 	}
@@ -38,7 +38,7 @@ func Literals(p *expr.Param, env Env) (literals []expr.Expr, ok bool) {
 		if n.Kind != ir.Literal || n.Type != n.Value.Type() {
 			return nil, false
 		}
-		literals = append(literals, &expr.Literal{Pos: p.Pos, Value: n.Value})
+		literals = append(literals, &expr.Literal{Pos: p.Pos, Value: n.Value.Read()})
 	}
 	return literals, c.err == nil
 }
