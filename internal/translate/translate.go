@@ -77,11 +77,8 @@ func (t translator) text() (string, error) {
 	var plans [2]plan.Plan
 	for i := range traces {
 		traces[i].AsXINA, t.env.Lowerings = i == 1, &traces[i]
-		query, err := check.Statement(t.stmt, t.env)
-		if err == nil {
-			plans[i], err = plan.Render(query, t.version)
-		}
-		if err != nil {
+		var err error
+		if plans[i], err = plan.Compile(t.stmt, t.env, t.version); err != nil {
 			return "", refused(err)
 		}
 	}
