@@ -2,6 +2,7 @@ package htsql
 
 import (
 	"database/sql"
+	"net/url"
 	"strings"
 	"testing"
 	"time"
@@ -9,6 +10,7 @@ import (
 	"github.com/exprsql/exprsql/driver"
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/integration/mysqltest"
+	"github.com/exprsql/exprsql/internal/fixture"
 )
 
 var reads = map[string][]string{
@@ -50,6 +52,7 @@ var reads = map[string][]string{
 	"groups": {
 		"/port^sea{sea, count(port), count(^?hub)}", "Baltic,2,2; North,1,0; north,1,0",
 		"/distinct(ship{kind, afloat})", "tug,1; ferry,0; ferry,1",
+		"/distinct(ship{home-})", "kel; bgo",
 		"/ship^{year:=year(built)}{year, sum(ship.trip.miles), max(^.id+year)}", "1990,1000,1991; 2001,410,2004",
 		"/ship^count(trip){*, count(^)}", "0,2; 1,2; 3,1",
 		"/port{count(ship^kind), max((ship^afloat).count(^))}?ship", "2,1; 2,2",
@@ -115,5 +118,21 @@ func TestWhatHasNoAnswerIsAnError(t *testing.T) {
 			"/ship?home=@port[none]", "/@port[none]", "/{count(@port[none].ship)}",
 			"/ship{integer(name)}", "/{date(text('2001-02-30'))}", "/{time(text('noon'))}", "/{decimal(1e50)}")
 		refuses(t.Context(), t, db, expr.ErrInvalid, "/ship?kind='Tug'")
+	})
+}
+
+func TestDatesThatAreHeldAsNumbersOrText(t *testing.T) {
+	catalog := fixture.File(t, `{"version": 1, "system": [{"name": "tide", "parameters": [
+		{"name": "id", "type": "int(4)", "key": true}, {"name": "at", "type": "instant(ms)"}, {"name": "on", "type": "localdate"}]}]}`)
+	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
+		d.Exec("CREATE TABLE tide (id INT PRIMARY KEY, at BIGINT, `on` CHAR(10))")
+		db := d.Open("exprsql", "lang=htsql&time_zone=%27-07:00%27&catalog="+url.QueryEscape(catalog))
+		run(t.Context(), t, db,
+			"/tide[1]/insert()?at:='1970-01-02 00:00:01'&on:='1970-01-02'",
+			"/tide[2]/insert()?at:=@tide[1].on+1&on:=date(@tide[1].at)+1")
+		answers(t.Context(), t, db,
+			"/tide{text(at), on-'1970-01-01'}?at>'1970-01-02'&on<'1970-01-04'", "1970-01-02 00:00:01,1; 1970-01-03 00:00:00,2",
+			"/tide{id}?at=on", "2")
+		answers(driver.WithLanguage(t.Context(), driver.SQL), t, db, "SELECT at, `on` FROM tide", "86401000,1970-01-02; 172800000,1970-01-03")
 	})
 }

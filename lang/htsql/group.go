@@ -28,7 +28,14 @@ func (b *binder) group(pos expr.Pos, members term, keys []cell, in term) term {
 	}
 	way := b.way(in.rows, members.rows)
 	g := &grouping{members: members, way: way[slices.IndexFunc(way, (*flow).leaves):], keys: keys}
-	return term{Pos: pos, rows: b.extend(g.way[0].base, &flow{Pos: pos, kind: groupRows, shape: &shape{grouping: g}}, true)}
+	f := b.extend(g.way[0].base, &flow{Pos: pos, kind: groupRows, shape: &shape{grouping: g}}, true)
+	var marked []cell
+	for i, key := range keys {
+		if key.mark != "" {
+			marked = append(marked, cell{term: termOf(b.groupKey(pos, f, i)), mark: key.mark})
+		}
+	}
+	return term{Pos: pos, rows: b.sortedRows(pos, f, marked)}
 }
 
 func (b *binder) distinct(n *call, t, in term) term {
