@@ -10,7 +10,9 @@ import (
 )
 
 // CountRows counts the rows of a group.
-func CountRows() columns.Expr[int64] { return columns.Typed[int64](&expr.CountRows{}) }
+func CountRows() columns.Expr[int64] { return countRows }
+
+var countRows = columns.Typed[int64](&expr.CountRows{})
 
 // Count counts the rows in which x is not NULL.
 func Count(x expr.Term) columns.Expr[int64] { return Call[int64]("COUNT", x) }

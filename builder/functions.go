@@ -1,6 +1,7 @@
 package builder
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/exprsql/exprsql/columns"
@@ -13,7 +14,16 @@ import (
 //
 //	builder.Call[int64]("WEEK", o.PlacedAt)
 func Call[T any](name string, args ...expr.Term) columns.Expr[T] {
-	return columns.Typed[T](&expr.Call{Name: strings.ToUpper(name), Args: appendTrees(nil, args)})
+	call := &struct { // in one allocation
+		node expr.Call
+		room [2]expr.Expr
+	}{node: expr.Call{Name: strings.ToUpper(name)}}
+	call.node.Args = call.room[:0]
+	for _, arg := range args {
+		call.node.Args = append(call.node.Args, tree(arg))
+	}
+	call.node.Args = slices.Clip(call.node.Args)
+	return columns.Typed[T](&call.node)
 }
 
 // Coalesce is the first of its arguments that is not NULL.

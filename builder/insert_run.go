@@ -39,7 +39,9 @@ func (s InsertStatement) part(from, to int, room *mapping.Room) job {
 // ToSql returns the statement's SQL and the values to bind. It fails if the write
 // takes more than one statement, or none.
 func (s InsertStatement) ToSql() (query string, args []any, err error) { //nolint:revive // squirrel's spelling
-	j := s.job()
+	room := mapping.TakeRoom()
+	defer room.Release()
+	j := s.part(0, s.count, room)
 	return j.toSQL()
 }
 
@@ -48,7 +50,9 @@ func (s InsertStatement) ToSql() (query string, args []any, err error) { //nolin
 func (s InsertStatement) Exec(ctx context.Context, db DB) (sql.Result, error) {
 	needsAll := s.node.Others != 0 || s.node.OnDuplicate >= expr.DeleteDuplicate
 	if !s.inParts || needsAll || s.count <= write.BatchSize {
-		j := s.job()
+		room := mapping.TakeRoom()
+		defer room.Release()
+		j := s.part(0, s.count, room)
 		return j.exec(ctx, db)
 	}
 	first := s.part(0, write.BatchSize, new(mapping.Room))

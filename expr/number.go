@@ -38,6 +38,9 @@ func ParseNumber(s string) (Value, error) {
 		return floatValue(f)
 	}
 
+	if fraction != "" && len(s) <= maxScale && !negative && len(s) == len(whole)+1+len(fraction) && (len(whole) == 1 || whole > "1") {
+		return Value{typ: Decimal, text: s}, nil // as it would be spelled
+	}
 	whole = strings.TrimLeft(whole, "0")
 	if fraction == "" {
 		if v, ok := integer(whole, negative); ok {

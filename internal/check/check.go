@@ -35,11 +35,16 @@ type Env struct {
 
 // Statement checks stmt. Its error is an [*expr.Error], or an [access.ErrMisfit].
 func Statement(stmt expr.Statement, env Env) (*ir.Query, error) {
+	c := checker{query: &ir.Query{}}
+	return c.run(stmt, &env)
+}
+
+func (c *checker) run(stmt expr.Statement, env *Env) (*ir.Query, error) {
 	views, err := access.ViewsOf(env.Policies, env.Catalog)
 	if err != nil {
 		return nil, err
 	}
-	c := newChecker(env, views)
+	c.start(env, views)
 	c.statement(stmt)
 	c.checkLeftovers()
 	c.fence()
@@ -77,12 +82,17 @@ func (c *checker) statement(stmt expr.Statement) {
 }
 
 func newChecker(env Env, views access.Views) *checker {
-	c := &checker{env: env, policing: policing{views: views}, limits: env.Limits.OrDefault(), query: &ir.Query{}}
+	c := &checker{query: &ir.Query{}}
+	c.start(&env, views)
+	return c
+}
+
+func (c *checker) start(env *Env, views access.Views) {
+	c.env, c.views, c.limits = *env, views, env.Limits.OrDefault()
 	c.query.MaxSize, c.query.Trace = c.limits.SQL, env.Trace
 	for _, view := range views {
 		c.bindTo(view.Policy)
 	}
-	return c
 }
 
 // bare checks an expression as a query. Unless it has a source, that is the

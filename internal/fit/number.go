@@ -104,8 +104,8 @@ func integer(t sqlType) Rule {
 func fixedPoint(t sqlType) Rule {
 	precision, scale := t.size(0, 10), t.size(1, 0)
 	return func(v expr.Value) (expr.Value, error) {
-		var err error
-		if v.Type() != expr.Decimal {
+		v, err := number(v)
+		if err == nil && v.Type() == expr.Float {
 			v, err = exact(v)
 		}
 		digits, negative := strings.CutPrefix(v.String(), "-")

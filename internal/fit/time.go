@@ -61,6 +61,9 @@ func instant(v expr.Value) (time.Time, error) {
 	}
 	err := errNotInstant
 	if v.Type().IsText() {
+		if at, ok := plainInstant(v.String()); ok {
+			return at, nil
+		}
 		s, rest := isoText(v), time.Duration(0)
 		if m := pastMillis.FindStringSubmatchIndex(s); m != nil {
 			rest, _ = time.ParseDuration("0." + s[m[2]:m[3]] + "ms") // nothing but digits
@@ -75,6 +78,16 @@ func instant(v expr.Value) (time.Time, error) {
 		return time.UnixMilli(ms.Int()).UTC(), nil
 	}
 	return time.Time{}, err
+}
+
+// plainInstant reads the commonest form, that of RFC 3339 in UTC, many times faster.
+func plainInstant(s string) (time.Time, bool) {
+	const seconds = len("2006-01-02T15:04:05")
+	if len(s) <= seconds || len(s) > len("2006-01-02T15:04:05.999999999Z") || s[len(s)-1] != 'Z' || s[seconds] != '.' && s[seconds] != 'Z' || s[len("2006-01-02T15")] != ':' {
+		return time.Time{}, false
+	}
+	at, err := time.Parse(time.RFC3339Nano, s)
+	return at, err == nil
 }
 
 func isoText(v expr.Value) string { return strings.Replace(strings.TrimSpace(v.String()), " ", "T", 1) }

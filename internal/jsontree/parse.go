@@ -51,7 +51,7 @@ func parse(text string, maxValues int, exact bool) (Value, error) {
 	doc := &document{input: expr.Input{Text: text}}
 	doc.input.Path = doc.pathAt
 	room := len(text)/5 + 4
-	if room > 4096 { // growing would leave several times as much behind
+	if room > 256 { // growing would leave several times as much behind
 		room = min(maxValues, 1+strings.Count(text, ",")+strings.Count(text, ":")+strings.Count(text, "[")+strings.Count(text, "{"))
 	}
 	p := parser{text: text, maxValues: maxValues, tokens: make([]token, 0, room)}

@@ -6,7 +6,10 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"sync"
 	"time"
+
+	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/exprsql/exprsql/columns"
 	"github.com/exprsql/exprsql/expr"
@@ -31,9 +34,24 @@ type Recorder[T any] struct{ sources []source }
 // NewRecorder returns a recorder that passes over the columns that cannot be
 // written, and over a zero for an automatic id.
 func NewRecorder[T any](table *schema.Table) (Recorder[T], error) {
-	sources, err := sourcesOf(pointee(reflect.TypeFor[T]()), table)
-	return Recorder[T]{sources}, err
+	key := recorderKey{pointee(reflect.TypeFor[T]()), table}
+	sources, known := recorders.Get(key)
+	if !known {
+		var err error
+		if sources, err = sourcesOf(key.record, table); err != nil {
+			return Recorder[T]{}, err
+		}
+		recorders.Add(key, sources)
+	}
+	return Recorder[T]{sources}, nil
 }
+
+type recorderKey struct {
+	record reflect.Type
+	table  *schema.Table
+}
+
+var recorders, _ = lru.New[recorderKey, []source](64) // which fails only for a size below 1
 
 // Room is the memory of some records, which can be used again once they are done with.
 type Room struct {
@@ -42,9 +60,22 @@ type Room struct {
 	literals []expr.Literal
 }
 
+var rooms = sync.Pool{New: func() any { return new(Room) }}
+
+// TakeRoom returns a room that nobody else uses.
+func TakeRoom() *Room { return rooms.Get().(*Room) }
+
+// Release may be called once nothing uses the records.
+func (r *Room) Release() {
+	const largest = 8 << 10 // values
+	if len(r.literals) <= largest {
+		rooms.Put(r)
+	}
+}
+
 // Records returns the records of rows, which come after the given number of others.
 func (r Recorder[T]) Records(rows []T, skipped int, room *Room) (_ []expr.Record, err error) {
-	if n := len(rows) * len(r.sources); len(room.records) < len(rows) {
+	if n := len(rows) * len(r.sources); len(room.records) < len(rows) || len(room.literals) < n {
 		*room = Room{make([]expr.Record, len(rows)), make([]expr.Assignment, n), make([]expr.Literal, n)}
 	}
 	records, fields, literals := room.records[:len(rows)], room.fields[:0], room.literals

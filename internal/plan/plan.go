@@ -38,7 +38,13 @@ func Make(stmt expr.Statement, env *check.Env, server render.Server) (Plan, erro
 
 // Fresh is [Make] without any cache.
 func Fresh(stmt expr.Statement, env *check.Env, server render.Server) (p Plan, err error) {
-	q, err := check.Statement(stmt, *env)
+	room := check.TakeRoom()
+	defer func() {
+		if p.Steps == nil {
+			room.Release()
+		}
+	}()
+	q, err := room.Statement(stmt, env)
 	if err != nil {
 		return p, err
 	}

@@ -43,7 +43,7 @@ func (r *renderer) change(c *ir.Change) {
 	for _, a := range set {
 		b = b.Set(r.capture(func() { r.column(a.Source, a.Column) }), squirrel.Expr(r.capture(func() { r.cell(a.Cell, a.Column) })))
 	}
-	r.laidOut(withRows(r, b, rows))
+	r.laidOut(withRows(r, b, rows).ToSql())
 }
 
 func (r *renderer) delete(head string, target *ir.Source, joined bool, rows *ir.Select) {
@@ -51,7 +51,9 @@ func (r *renderer) delete(head string, target *ir.Source, joined bool, rows *ir.
 	if joined {
 		from = r.capture(func() { r.name(target.Name) }) + " USING "
 	}
-	text := r.capture(func() { r.laidOut(withRows(r, squirrel.Delete(from+r.capture(func() { r.source(rows.From) })), rows)) })
+	text := r.capture(func() {
+		r.laidOut(withRows(r, squirrel.Delete(from+r.capture(func() { r.source(rows.From) })), rows).ToSql())
+	})
 	r.write("DELETE ", head, text[len("DELETE "):]) // squirrel has no place for a hint
 }
 

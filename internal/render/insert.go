@@ -54,7 +54,7 @@ func (r *renderer) insert(insert *ir.Insert) {
 			}
 		}))
 	}
-	r.laidOut(b)
+	r.laidOut(b.ToSql())
 }
 
 func (r *renderer) records(insert *ir.Insert) {

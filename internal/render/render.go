@@ -7,6 +7,7 @@ package render
 import (
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/exprsql/exprsql/expr"
@@ -58,13 +59,15 @@ func Select(s *ir.Select, needs ir.Needs, server Server) (Statement, error) {
 }
 
 func statement(needs ir.Needs, server Server, write func(*renderer)) (Statement, error) {
-	r := renderer{server: server}
+	r := renderers.Get().(*renderer)
+	defer r.release()
+	r.server = server
 	r.start(needs)
-	write(&r)
+	write(r)
 	if len(r.args) > MaxPlaceholders && r.err == nil {
-		r = renderer{server: server, inline: true}
+		*r = renderer{server: server, inline: true, buf: r.buf[:0]}
 		r.start(needs)
-		write(&r)
+		write(r)
 	}
 	if len(r.args) > MaxPlaceholders {
 		r.fail(expr.Pos{}, expr.ErrLimit, "the query has more than %d values that must be bound", MaxPlaceholders)
@@ -72,7 +75,19 @@ func statement(needs ir.Needs, server Server, write func(*renderer)) (Statement,
 	if r.err != nil {
 		return Statement{Specific: r.specific}, r.err
 	}
-	return Statement{string(r.buf), r.args, r.specific}, nil
+	if r.last != string(r.buf) { // which mostly saves a copy
+		r.last = string(r.buf)
+	}
+	return Statement{r.last, r.args, r.specific}, nil
+}
+
+var renderers = sync.Pool{New: func() any { return new(renderer) }}
+
+func (r *renderer) release() {
+	const largest = 64 << 10 // buffer that is kept
+	if *r = (renderer{buf: r.buf[:0]}); cap(r.buf) <= largest {
+		renderers.Put(r)
+	}
 }
 
 // A renderer appends SQL to buf and values to args, both in the order of the final text.
@@ -81,6 +96,7 @@ type renderer struct {
 	inline   bool   // write every literal in
 	hint     string // for the statement's first keyword
 	buf      []byte
+	last     string // that squirrel laid out
 	args     []any
 	err      error
 	specific bool
@@ -96,7 +112,7 @@ type renderer struct {
 // the client cannot tell it to stop.
 func (r *renderer) start(needs ir.Needs) {
 	const concat = "group_concat_max_len=1073741824"
-	r.buf, r.args = make([]byte, 0, 320), make([]any, 0, 4)
+	r.args = make([]any, 0, 4)
 	r.maxSize, r.trace = needs.MaxSize, needs.Trace
 	if n := needs.Tallest; n != nil && n.Height > mariaDBHeight && r.is(MariaDB) {
 		r.fail(n.Pos, expr.ErrLimit, "MariaDB would have to nest more than %d operations", mariaDBHeight)

@@ -3,14 +3,10 @@ package render
 import (
 	"strconv"
 
-	"github.com/Masterminds/squirrel"
-
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/schema"
 )
-
-var emptySelect = squirrel.Select()
 
 // selectStmt writes s. Its columns take the names of the given outputs, if any.
 func (r *renderer) selectStmt(s *ir.Select, names []ir.Output) {
@@ -34,50 +30,61 @@ func (r *renderer) selectStmt(s *ir.Select, names []ir.Output) {
 	r.layOut(s, func() { r.outputs(s.Outputs, names) }, func() { r.terms(s.Order, s.Outputs) })
 }
 
-// layOut has squirrel put the clauses of s together, with the given result
-// columns and order. Squirrel is given finished text, one call for each clause,
-// since its calls are slow and it takes a "?" in a name for a placeholder.
+// layOut has squirrel put the clauses of s together, with the given result columns and order.
 func (r *renderer) layOut(s *ir.Select, columns, order func()) {
-	b, s := emptySelect, withFilters(s)
-	if hint := r.takeHint(); hint != nil {
-		b = b.Options(hint...)
-	}
+	s = withFilters(s)
+	start := len(r.buf)
+	var ends [clauses]int
+	end := func(clause int) { ends[clause] = len(r.buf) - start }
+	r.write(r.takeHint()...)
 	if s.Distinct {
-		b = b.Distinct()
+		r.separate(len(r.buf)-start, " ")
+		r.write("DISTINCT")
 	}
-	b = b.Column(r.capture(columns))
+	end(optionsClause)
+	columns()
+	end(columnsClause)
 	if s.From != nil {
-		b = b.From(r.capture(func() { r.source(s.From) }))
+		r.source(s.From)
 	} else if s.Where != nil || s.Having != nil || len(s.Group) > 0 {
-		b = b.From("DUAL")
+		r.write("DUAL")
 	}
-	if s.Where != nil {
-		b = b.Where(r.capture(func() { r.expr(s.Where) }))
+	end(fromClause)
+	r.optional(s.Where)
+	end(whereClause)
+	r.groups(s)
+	end(groupClause)
+	r.optional(s.Having)
+	end(havingClause)
+	order()
+	end(orderClause)
+	if r.limit(s); s.Lock != nil {
+		r.separate(len(r.buf)-start-ends[orderClause], " ")
+		r.lock(s.Lock)
 	}
-	if len(s.Group) > 0 {
-		b = b.GroupBy(r.capture(func() { r.groups(s) }))
+	end(lastClause)
+
+	var f form
+	text, from := string(r.buf[start:]), 0
+	for i, to := range ends {
+		f[i], from = text[from:to], to
 	}
-	if s.Having != nil {
-		b = b.Having(r.capture(func() { r.expr(s.Having) }))
-	}
-	if text := r.capture(order); text != "" {
-		b = b.OrderByClause(text)
-	}
-	if text := r.capture(func() { r.limit(s) }); text != "" {
-		b = b.Suffix(text) // squirrel's Limit cannot be bound
-	}
-	if s.Lock != nil {
-		b = b.Suffix(r.capture(func() { r.lock(s.Lock) }))
-	}
-	r.laidOut(b)
+	r.buf = r.buf[:start]
+	r.laidOut(f.ToSql())
 }
 
-func (r *renderer) laidOut(b squirrel.Sqlizer) {
-	sql, _, err := b.ToSql()
+func (r *renderer) optional(n *ir.Node) {
+	if n != nil {
+		r.expr(n)
+	}
+}
+
+func (r *renderer) laidOut(sql string, _ []any, err error) {
 	if r.err == nil {
 		r.err = err
 	}
 	r.write(sql)
+	r.last = sql
 }
 
 func (r *renderer) outputs(outputs, names []ir.Output) {

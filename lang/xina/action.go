@@ -112,7 +112,7 @@ func (p *parser) insert(v value, name string) expr.Statement {
 	case data.Get("file").Kind() != jsontree.Absent:
 		p.check(expr.Errorf(data.Pos(), expr.ErrUnsupported, "exprsql takes no uploaded file; give the records as an array"))
 	case p.check(data.Want(jsontree.Array)):
-		s.Records = each(p, data, p.record)
+		s.Records = p.records(data)
 	}
 	return s
 }

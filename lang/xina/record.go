@@ -8,14 +8,30 @@ import (
 	"github.com/exprsql/exprsql/internal/jsontree"
 )
 
-func (p *parser) record(v value) expr.Record {
+// records reads those of an insert. As far as a record has the keys of the one before, it
+// shares their nodes, since any fault of theirs shows in the first.
+func (p *parser) records(array value) []expr.Record {
+	var before []expr.Assignment
+	return each(p, array, func(v value) expr.Record {
+		record := p.recordLike(v, before)
+		before = record.Fields
+		return record
+	})
+}
+
+func (p *parser) record(v value) expr.Record { return p.recordLike(v, nil) }
+
+func (p *parser) recordLike(v value, other []expr.Assignment) expr.Record {
 	p.check(v.Want(jsontree.Object))
 	record := expr.Record{Pos: v.Pos(), Fields: make([]expr.Assignment, 0, v.Len())}
 	for key, member := range v.Members() {
-		if key == "expressions" {
-			record.Fields = p.fields(record.Fields, member, p.expr)
-		} else {
-			record.Fields = append(record.Fields, field(member, p.data))
+		switch i := len(record.Fields); {
+		case key == "expressions":
+			record.Fields, other = p.fields(record.Fields, member, p.expr), nil
+		case i < len(other) && other[i].Column.Name == member.Key():
+			record.Fields = append(record.Fields, expr.Assignment{Column: other[i].Column, Value: p.data(member)})
+		default:
+			record.Fields, other = append(record.Fields, field(member, p.data)), nil
 		}
 	}
 	return record
