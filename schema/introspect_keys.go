@@ -105,10 +105,8 @@ FROM information_schema.referential_constraints WHERE constraint_schema = DATABA
 var mariaDBCheckName = regexp.MustCompile(`^CONSTRAINT_\d+$`)
 
 func (in *introspection) readChecks(ctx context.Context) error {
-	query := in.pick(`SELECT t.table_name, t.constraint_name, t.enforced, c.check_clause
-FROM information_schema.table_constraints AS t JOIN information_schema.check_constraints AS c
-ON c.constraint_schema = t.constraint_schema AND c.constraint_name = t.constraint_name
-WHERE t.table_schema = DATABASE() AND t.constraint_type = 'CHECK'`,
+	query := in.pick(`SELECT table_name, constraint_name, enforced
+FROM information_schema.table_constraints WHERE table_schema = DATABASE() AND constraint_type = 'CHECK'`,
 		`SELECT table_name, constraint_name, level, check_clause
 FROM information_schema.check_constraints WHERE constraint_schema = DATABASE()`) + in.andWanted("table_name")
 	err := in.eachOfTable(ctx, query, func(t *SystemTable, r row) {
@@ -122,10 +120,33 @@ FROM information_schema.check_constraints WHERE constraint_schema = DATABASE()`)
 		}
 		t.Checks = append(t.Checks, check)
 	})
+	if err == nil && !in.isMariaDB() {
+		err = in.readClauses(ctx)
+	}
 	for _, t := range in.tables {
 		slices.SortFunc(t.Checks, func(a, b Check) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.As, b.As)) })
 	}
 	return err
+}
+
+// readClauses completes MySQL's checks, whose names are unique in a database. The server
+// can take time for each pair of a check and a table to join the two lists itself.
+func (in *introspection) readClauses(ctx context.Context) error {
+	checks := map[string]*Check{}
+	for _, t := range in.tables {
+		for i := range t.Checks {
+			checks[t.Checks[i].Name] = &t.Checks[i]
+		}
+	}
+	if len(checks) == 0 {
+		return nil
+	}
+	const query = "SELECT constraint_name, check_clause FROM information_schema.check_constraints WHERE constraint_schema = DATABASE()"
+	return in.each(ctx, query, func(r row) {
+		if check := checks[r["constraint_name"]]; check != nil {
+			check.As = fromMySQL(r["check_clause"])
+		}
+	})
 }
 
 // markJSON reports whether check is the one by which MariaDB makes a text
