@@ -40,7 +40,7 @@ func (r request) compileOnMentioned(ctx context.Context, texts ...string) (drive
 // of its table in the text; one that leads forward may have only that of a column.
 type mentions struct {
 	words map[string]bool
-	links bool // the text is not all in XINA, which has none
+	links bool // the text may be in a language that has them
 }
 
 // anyEscape matches what can stand for a letter, or run into a word, in some language.
@@ -52,8 +52,13 @@ func mentionsIn(text string, language driver.Language) (m mentions, ok bool) {
 	for _, word := range words(text) {
 		m.words[word] = true
 	}
-	m.links = language != "" && language != driver.XINA || m.words["embedded"]
-	return m, !strings.Contains(text, `\u`) && (!m.links || !anyEscape.MatchString(text))
+	switch {
+	case m.words["embedded"], language == driver.MWater, language == driver.HTSQL:
+		m.links = true
+	case language == "", language == driver.XINA:
+		return m, !strings.Contains(text, `\u`)
+	}
+	return m, !anyEscape.MatchString(text)
 }
 
 // words returns the runs of letters and digits in text, in one letter case. What

@@ -55,3 +55,16 @@ func TestOnlyMentionedTablesAreRead(t *testing.T) {
 		wantOutput(t, "n\n2\n", "", query("SELECT COUNT(*) AS n FROM bees WHERE 'vault' <> ''")...)
 	})
 }
+
+func TestLinksReachTablesThatAreNotMentioned(t *testing.T) {
+	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
+		// Without the table sites, "hive" would be the backward link alone, and not ambiguous.
+		d.Exec(apiary + `; CREATE TABLE sites (id INT PRIMARY KEY);
+			ALTER TABLE yard ADD hive_id INT, ADD FOREIGN KEY (hive_id) REFERENCES sites (id);
+			CREATE TABLE frame (id INT PRIMARY KEY, box INT, FOREIGN KEY (box) REFERENCES hive (id)); INSERT INTO frame VALUES (1, 3)`)
+		htsql := []string{"query", "--format=csv", "--lang=htsql", "--dsn", d.DSN}
+		wantOutput(t, "n\n2\n", "", append(htsql, "/frame{box.yard_id.id :as n}")...)
+		wantOutput(t, "n\n2\n1\n", "", append(htsql, "/yard{count(hive_via_yard) :as n}")...)
+		wantFault(t, statusRejected, "ambiguous", append(htsql, "/yard{count(hive)}")...)
+	})
+}
