@@ -66,23 +66,32 @@ func (c *Connector) Compile(ctx context.Context, query string, args ...any) (Com
 var errNotBare = expr.Errorf(expr.Pos{}, expr.ErrInvalid,
 	"a table or condition given beside the query applies only to a bare expression; put it in the query")
 
+// languageOf tells which language a text is in.
+func (c *Connector) languageOf(ctx context.Context, text string) Language {
+	name := cmp.Or(requestOf(ctx).language, c.options.Language, XINA)
+	language, embedded := languages.Named(string(name))
+	if name == SQL || plainsql.Of(ctx) != plainsql.None || (!embedded || language.JSON) && !jsontree.Starts(text) {
+		return SQL
+	}
+	return name
+}
+
 // parse reads query text. It returns nil if the text is SQL.
 func (c *Connector) parse(ctx context.Context, query string) (expr.Statement, error) {
 	r := requestOf(ctx)
 	if err := r.language.validate(); err != nil {
 		return nil, err
 	}
-	name := cmp.Or(r.language, c.options.Language)
-	switch language, embedded := languages.Named(string(name)); {
-	case name == SQL || plainsql.Of(ctx) != plainsql.None:
-	case embedded && (!language.JSON || jsontree.Starts(query)):
+	name := c.languageOf(ctx, query)
+	if name == XINA {
+		return xina.Parse(query, c.callerOf(ctx).Limits)
+	}
+	if language, embedded := languages.Named(string(name)); embedded {
 		x, err := language.Parse(query, c.callerOf(ctx).Limits)
 		if err != nil {
 			return nil, err
 		}
 		return &expr.Bare{Pos: x.Position(), X: x}, nil
-	case jsontree.Starts(query):
-		return xina.Parse(query, c.callerOf(ctx).Limits)
 	}
 	if r.from != "" || r.where != "" {
 		return nil, errNotBare

@@ -4,9 +4,9 @@ import (
 	"context"
 	"database/sql/driver"
 
-	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/check"
 	"github.com/exprsql/exprsql/internal/plainsql"
+	"github.com/exprsql/exprsql/internal/plan"
 )
 
 // innerConn is what a wrapped connection must have.
@@ -38,21 +38,23 @@ var _ interface {
 } = (*conn)(nil)
 
 func (c *conn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
-	return dispatch(ctx, c, query, args, (*conn).query, (*conn).sendQuery, (*conn).querySQL)
+	r := c.connector.report(ctx, query)
+	return r.until(dispatch(ctx, c, r, query, args, (*conn).query, (*conn).sendQuery, (*conn).querySQL))
 }
 
 func (c *conn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
 	if c.connector.answers(args) {
 		return driver.ResultNoRows, nil
 	}
-	return dispatch(ctx, c, query, args, (*conn).exec, (*conn).sendExec, (*conn).execSQL)
+	r := c.connector.report(ctx, query)
+	return r.endsWith(dispatch(ctx, c, r, query, args, (*conn).exec, (*conn).sendExec, (*conn).execSQL))
 }
 
 // dispatch gives query to runTree if it parses as one. SQL goes to runKept if its statement
 // is to be kept, and otherwise to runSQL.
 func dispatch[R any](
-	ctx context.Context, c *conn, query string, args []driver.NamedValue,
-	runTree func(*conn, context.Context, expr.Statement, []driver.NamedValue) (R, error),
+	ctx context.Context, c *conn, r *report, query string, args []driver.NamedValue,
+	runTree func(*conn, context.Context, plan.Plan) (R, error),
 	runKept, runSQL func(*conn, context.Context, string, []driver.NamedValue) (R, error),
 ) (result R, err error) {
 	tree, err := c.connector.parse(ctx, query)
@@ -60,8 +62,9 @@ func dispatch[R any](
 		return result, err
 	}
 	if tree != nil {
-		return runTree(c, ctx, tree, args)
+		return planned(ctx, c, r, tree, args, runTree)
 	}
+	r.sends(query, args)
 	if plainsql.Of(ctx) >= plainsql.Built || c.connector.options.CacheSQL && touchesOnlyRows(query) {
 		return runKept(c, ctx, query, args)
 	}
@@ -72,18 +75,25 @@ func dispatch[R any](
 	return runSQL(c, ctx, query, args) // its ErrSkip has database/sql prepare the text
 }
 
-func (c *conn) PrepareContext(ctx context.Context, query string) (driver.Stmt, error) {
+func (c *conn) PrepareContext(ctx context.Context, query string) (_ driver.Stmt, err error) {
+	r := c.connector.report(ctx, query)
+	defer func() {
+		if err != nil { // or else it is reported when it runs
+			r.end(err)
+		}
+	}()
 	tree, err := c.connector.parse(ctx, query)
 	if err != nil {
 		return nil, err
 	}
 	if tree == nil {
+		r.sends(query, nil)
 		return c.prepareSQL(ctx, query)
 	}
 	if _, err := c.connector.plan(ctx, tree, &check.Env{Unbound: true}); err != nil {
 		return nil, err
 	}
-	return &stmt{c, tree}, nil
+	return &stmt{c, query, tree}, nil
 }
 
 func (c *conn) Prepare(query string) (driver.Stmt, error) {

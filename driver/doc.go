@@ -1,5 +1,5 @@
-// Package driver registers "exprsql", a database/sql driver that takes XINA JSON
-// as query text. It wraps github.com/go-sql-driver/mysql.
+// Package driver registers "exprsql", a database/sql driver that takes XINA JSON,
+// or another [Language], as query text. It wraps github.com/go-sql-driver/mysql.
 //
 //	import _ "github.com/exprsql/exprsql/driver"
 //
@@ -15,9 +15,12 @@
 // reaches the inner driver untouched; so run a client's text only under a policy,
 // which refuses SQL.
 //
-// The DSN is the inner driver's, with four more options. With catalog=FILE the
-// catalog is read from a file, where otherwise the first query that names a
-// table has it read from the server. With policy=FILE every statement is held to
-// a policy. With lang=sql all text is SQL. With
-// kill=false a statement whose context ends is not stopped on the server.
+// The DSN is the inner driver's, with more options, each as in [Options]:
+//
+//	catalog=FILE   CatalogFile; without it the server's schema is read when first needed
+//	policy=FILE    PolicyFile
+//	lang=NAME      Language
+//	statements=N   Statements, but 0 keeps none
+//	cacheSQL=true  CacheSQL
+//	kill=false     DisableKill
 package driver

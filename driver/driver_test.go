@@ -222,14 +222,14 @@ func TestAFailureToLearnTheServerIsNotKept(t *testing.T) {
 }
 
 func TestParseDSN(t *testing.T) {
-	config, options, err := driver.ParseDSN("u:p/w?lang=x@tcp(db:1)/shop?b=2&catalog=/etc/a%26b@v1/c+d.json&parseTime=true&a=1&lang=sql&kill=false")
+	config, options, err := driver.ParseDSN("u:p/w?lang=x@tcp(db:1)/shop?b=2&catalog=/etc/a%26b@v1/c+d.json&parseTime=true&a=1&lang=sql&kill=false&statements=0&cacheSQL=1")
 	if err != nil {
 		t.Fatal(err)
 	}
 	if want := "u:p/w?lang=x@tcp(db:1)/shop?parseTime=true&b=2&a=1"; config.FormatDSN() != want {
 		t.Errorf("the inner driver gets %s, want %s", config.FormatDSN(), want)
 	}
-	if want := (driver.Options{CatalogFile: "/etc/a&b@v1/c+d.json", Language: driver.SQL, DisableKill: true}); options != want {
+	if want := (driver.Options{CatalogFile: "/etc/a&b@v1/c+d.json", Language: driver.SQL, DisableKill: true, Statements: -1, CacheSQL: true}); !reflect.DeepEqual(options, want) {
 		t.Errorf("got %+v, want %+v", options, want)
 	}
 }
@@ -286,7 +286,7 @@ func FuzzParseDSN(f *testing.F) {
 			}
 			t.Fatalf("%q prints as %q, which the inner driver reads as %+v, %v", dsn, printed, inner, err)
 		}
-		if back, options, err := driver.ParseDSN(printed); err != nil || options != (driver.Options{}) || !sameConfig(back, config) {
+		if back, options, err := driver.ParseDSN(printed); err != nil || !reflect.DeepEqual(options, driver.Options{}) || !sameConfig(back, config) {
 			t.Errorf("%q prints as %q, which parses as %+v, %+v, %v", dsn, printed, back, options, err)
 		}
 	})

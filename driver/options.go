@@ -33,6 +33,9 @@ type Options struct {
 	Statements int
 	// CacheSQL has those of plain SQL kept too, and not only those of queries and of package builder.
 	CacheSQL bool
+	// Hook, unless nil, is told of every statement. It gets the values of one only with HookValues.
+	Hook       Hook
+	HookValues bool
 	// DisableKill leaves a statement running on the server when its context ends.
 	// Set it behind a proxy whose KILL does not take the ids of its CONNECTION_ID().
 	DisableKill bool

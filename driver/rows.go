@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/exprsql/exprsql/internal/cell"
+	"github.com/exprsql/exprsql/internal/enforce"
 	"github.com/exprsql/exprsql/internal/plan"
 )
 
@@ -28,6 +29,14 @@ func shape(rows driver.Rows, p plan.Plan) *shapedRows {
 		}
 	}
 	return r
+}
+
+// full returns rows with every optional interface, of which those of a mock lack some.
+func full(rows driver.Rows) enforce.FullRows {
+	if full, ok := rows.(enforce.FullRows); ok {
+		return full
+	}
+	return shape(rows, plan.Plan{Result: &plan.Result{}})
 }
 
 // An innerColumn is a column of the inner driver's rows.

@@ -11,13 +11,22 @@ import (
 	"github.com/exprsql/exprsql/internal/plan"
 )
 
-func (c *conn) query(ctx context.Context, tree expr.Statement, args []driver.NamedValue) (driver.Rows, error) {
+// planned has run follow the plan of a query.
+func planned[R any](
+	ctx context.Context, c *conn, r *report, tree expr.Statement, args []driver.NamedValue,
+	run func(*conn, context.Context, plan.Plan) (R, error),
+) (result R, err error) {
 	p, err := c.connector.plan(ctx, tree, &check.Env{Args: args})
 	if err != nil {
-		return nil, err
+		return result, err
 	}
+	r.follows(p)
+	return run(c, ctx, p)
+}
+
+func (c *conn) query(ctx context.Context, p plan.Plan) (driver.Rows, error) {
 	if p.Writes {
-		return counted(c.execPlan(ctx, p))
+		return counted(c.exec(ctx, p))
 	}
 	ctx, run := enforce.Start(ctx, &p.Delivery)
 	rows, err := c.sendQuery(ctx, p.SQL, plan.Arguments(p.Args))
@@ -31,15 +40,7 @@ func (c *conn) query(ctx context.Context, tree expr.Statement, args []driver.Nam
 	return shapedIfNeeded(rows, p), nil
 }
 
-func (c *conn) exec(ctx context.Context, tree expr.Statement, args []driver.NamedValue) (driver.Result, error) {
-	p, err := c.connector.plan(ctx, tree, &check.Env{Args: args})
-	if err != nil {
-		return nil, err
-	}
-	return c.execPlan(ctx, p)
-}
-
-func (c *conn) execPlan(ctx context.Context, p plan.Plan) (_ driver.Result, err error) {
+func (c *conn) exec(ctx context.Context, p plan.Plan) (_ driver.Result, err error) {
 	ctx, run := enforce.Start(ctx, &p.Delivery)
 	defer run.End()
 	defer func() { err = run.Explain(err) }()
@@ -55,10 +56,8 @@ func (c *conn) execPlan(ctx context.Context, p plan.Plan) (_ driver.Result, err 
 func (c *conn) sendQuery(ctx context.Context, sql string, args []driver.NamedValue) (driver.Rows, error) {
 	w := c.watch(ctx)
 	rows, spent, err := send(ctx, c, sql, args, innerConn.QueryContext, innerStmt.QueryContext)
-	if full, ok := rows.(enforce.FullRows); ok && err == nil && spent != nil {
-		rows = closingRows{full, spent}
-	} else if err == nil && spent != nil {
-		rows = closingRows{shape(rows, plan.Plan{Result: &plan.Result{}}), spent}
+	if spent != nil {
+		rows = closingRows{full(rows), spent}
 	}
 	return w.until(rows, err)
 }

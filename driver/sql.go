@@ -21,28 +21,40 @@ func (c *conn) prepareSQL(ctx context.Context, query string) (driver.Stmt, error
 	if err != nil {
 		return nil, err
 	}
-	return sqlStmt{stmt, c}, nil
+	return sqlStmt{stmt, c, query}, nil
 }
 
 // An sqlStmt is a prepared statement of plain SQL.
 type sqlStmt struct {
 	innerStmt
 	conn *conn
+	sql  string
 }
 
 func (s sqlStmt) QueryContext(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
-	if err := s.conn.connector.allowSQL(ctx); err != nil {
-		return nil, err
+	r, err := s.start(ctx, args)
+	if err != nil {
+		return r.until(nil, err)
 	}
-	return s.conn.watch(ctx).until(s.innerStmt.QueryContext(ctx, args))
+	return r.until(s.conn.watch(ctx).until(s.innerStmt.QueryContext(ctx, args)))
 }
 
 func (s sqlStmt) ExecContext(ctx context.Context, args []driver.NamedValue) (driver.Result, error) {
-	if err := s.conn.connector.allowSQL(ctx); err != nil {
-		return nil, err
+	r, err := s.start(ctx, args)
+	if err != nil {
+		return r.endsWith(nil, err)
 	}
 	defer s.conn.watch(ctx).end()
-	return s.innerStmt.ExecContext(ctx, args)
+	return r.endsWith(s.innerStmt.ExecContext(ctx, args))
+}
+
+func (s sqlStmt) start(ctx context.Context, args []driver.NamedValue) (*report, error) {
+	r := s.conn.connector.report(ctx, s.sql)
+	if r != nil {
+		r.Language = SQL
+		r.sends(s.sql, args)
+	}
+	return r, s.conn.connector.allowSQL(ctx)
 }
 
 // CheckNamedValue stands in for that of conn, which checks nothing.

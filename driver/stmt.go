@@ -7,6 +7,8 @@ import (
 	"fmt"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/limit"
+	"github.com/exprsql/exprsql/internal/plan"
 )
 
 // innerStmt is what a wrapped statement must have.
@@ -32,6 +34,7 @@ func prepareInner(ctx context.Context, conn innerConn, sql string) (innerStmt, e
 // types of the arguments and on the context of each run.
 type stmt struct {
 	conn *conn
+	text string
 	tree expr.Statement
 }
 
@@ -43,11 +46,20 @@ func (s *stmt) NumInput() int { return -1 }
 func (s *stmt) Close() error { return nil }
 
 func (s *stmt) QueryContext(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
-	return s.conn.query(ctx, s.tree, args)
+	r := s.conn.connector.report(ctx, s.text)
+	return r.until(runStmt(ctx, s, r, args, (*conn).query))
 }
 
 func (s *stmt) ExecContext(ctx context.Context, args []driver.NamedValue) (driver.Result, error) {
-	return s.conn.exec(ctx, s.tree, args)
+	r := s.conn.connector.report(ctx, s.text)
+	return r.endsWith(runStmt(ctx, s, r, args, (*conn).exec))
+}
+
+func runStmt[R any](ctx context.Context, s *stmt, r *report, args []driver.NamedValue, run func(*conn, context.Context, plan.Plan) (R, error)) (result R, err error) {
+	if err := limit.Text(len(s.text), s.conn.connector.callerOf(ctx).Limits.OrDefault()); err != nil {
+		return result, err
+	}
+	return planned(ctx, s.conn, r, s.tree, args, run)
 }
 
 func (s *stmt) Query(args []driver.Value) (driver.Rows, error) {
