@@ -34,6 +34,9 @@ func TestTheCaret(t *testing.T) {
 	wantCaret(t, "1", `"x"`, sql(`{"$+": [`+strings.Repeat("1, ", 500)+`{"$alias": "x"}`+strings.Repeat(", 1", 500)+`]}`)...)
 	wantCaret(t, "1", `"here"`, sql("--from=books", `--where={"$alias": "here"}`, `{"$alias": "id"}`)...)
 	wantCaret(t, "1", `"here"`, sql("--from=books", `--where={"$alias": "nor"}`, `{"$alias": "here"}`)...)
+	wantCaret(t, "2", "titel", sql("--lang=htsql", "/books{%69d,\n\ttitel}")...)
+	wantCaret(t, "1", "titel", sql("--lang=htsql", "--from=books", "--where=id>1&titel", "id")...)
+	wantCaret(t, "1", "titel", sql(`{"from": "books", "where": {"type": "embedded", "language": "htsql", "text": "id>1&titel"}}`)...)
 	wantCaret(t, "1", `"soon"`, sql(`--arg={"$dt": "soon"}`, "1")...)
 
 	wantCaret(t, "2", `"inte"`, "schema", "ddl", "--catalog",

@@ -37,6 +37,8 @@ func TestXINAGivesTheSameRows(t *testing.T) {
 		{name: "rows beside HTSQL", query: []string{"--lang=htsql", "--from=hive", "--where=kg>25", "yard.town"}},
 		{name: "rows beside XINA", query: []string{"--from=hive", `--where={"$>": [{"$alias": "kg"}, {"$param": 1}]}`, `{"$alias": "id"}`}, both: []string{"--arg=25"}},
 		{name: "a condition and a list in XINA", query: []string{"--arg=[1, 3]", filtered("yard.town='Ely'")}},
+		{name: "an argument of Genji", query: []string{"--lang=genji", "--from=hive", "--where=kg > ?", "--arg=25", "id + 1"}},
+		{name: "an argument of SQL++", query: []string{"--lang=sqlpp", "--from=hive", `--named=ids=[1, 3]`, "id IN $ids"}},
 		{name: "a fixed clock", query: []string{"--lang=htsql", "--now=2031-05-09T08:00:00Z", "/hive{id}?placed=today()"}},
 		{name: "the clock", query: []string{"--lang=htsql", "/hive{id}?placed<today()&id=2"}, warning: "the clock"},
 		{name: "a policy", query: []string{"--lang=htsql", "/yard{count(hive)}"}, both: policy("")},
