@@ -16,7 +16,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/caller"
-	"github.com/exprsql/exprsql/internal/hook"
+	"github.com/exprsql/exprsql/internal/introspector"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -164,7 +164,7 @@ func (c *Connector) learn(ctx context.Context, needSchema func() bool) error {
 	if err := c.readSession(ctx, db); err != nil || !needSchema() {
 		return err
 	}
-	catalog, err := hook.Introspect(ctx, db)
+	catalog, err := introspector.Read(ctx, db)
 	if err == nil {
 		c.catalog.Store(catalog)
 	}

@@ -1,7 +1,5 @@
 package expr
 
-import "cmp"
-
 // Limits bound what reading and checking a query can cost. A field that is not
 // above zero is not set. Where several Limits bear on a query the least that is set
 // holds, and where none is set the default does.
@@ -16,21 +14,4 @@ type Limits struct {
 	// SQL is the bytes of SQL and values, with every alias and repeated operand
 	// written out. The default is 32 MiB.
 	SQL int
-}
-
-// Least returns, field by field, the least of l and other that is set.
-func (l Limits) Least(other Limits) Limits {
-	least := func(a, b int) int {
-		if a <= 0 || 0 < b && b < a {
-			return max(b, 0)
-		}
-		return a
-	}
-	return Limits{least(l.Text, other.Text), least(l.Depth, other.Depth), least(l.Selects, other.Selects), least(l.SQL, other.SQL)}
-}
-
-// OrDefault returns l with the default in each field that is not set.
-func (l Limits) OrDefault() Limits {
-	l = l.Least(Limits{})
-	return Limits{cmp.Or(l.Text, 16<<20), cmp.Or(l.Depth, 128), cmp.Or(l.Selects, 32), cmp.Or(l.SQL, 32<<20)}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/exprsql/exprsql/internal/access"
 	"github.com/exprsql/exprsql/internal/check"
 	"github.com/exprsql/exprsql/internal/isnil"
+	"github.com/exprsql/exprsql/internal/limit"
 	"github.com/exprsql/exprsql/internal/suggest"
 	"github.com/exprsql/exprsql/schema"
 )
@@ -73,7 +74,7 @@ var ErrMisfit = access.ErrMisfit
 // New returns the policy of some rules. Its error is an [*expr.Error], whose path is
 // the one that the fault would have in a policy file.
 func New(rules Rules) (*Policy, error) {
-	if rules.MaxRows < 0 || rules.Timeout < 0 || rules.Limits != rules.Limits.Least(expr.Limits{}) {
+	if rules.MaxRows < 0 || rules.Timeout < 0 || rules.Limits != limit.Least(rules.Limits, expr.Limits{}) {
 		return nil, &expr.Error{Path: "$", Message: "a bound cannot be negative", Err: expr.ErrInvalid}
 	}
 	p := &access.Policy{MaxRows: rules.MaxRows, Timeout: rules.Timeout, Limits: rules.Limits}

@@ -32,12 +32,13 @@ func main() {
 	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 
-func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "exprsql",
-		Short: "Query MySQL and MariaDB with XINA JSON",
-		Long: `exprsql checks a XINA JSON query against a schema, turns it into SQL and runs it
-on MySQL or MariaDB. It also dumps and creates schemas, and generates Go from them.
+		Short: "Query MySQL and MariaDB with XINA JSON, mWater, HTSQL, Genji or SQL++",
+		Long: `exprsql checks a query in XINA JSON, mWater, HTSQL, Genji or SQL++ against a schema,
+turns it into SQL and runs it on MySQL or MariaDB.
+It also dumps and creates schemas, and generates Go from them.
 
 Exit status: 0 done; 1 the server or the connection failed; 2 the query, a file
 or the command line was rejected before anything ran.`,
@@ -50,6 +51,11 @@ or the command line was rejected before anything ran.`,
 	}
 	root.AddCommand(queryCommand(), sqlCommand(), schemaCommand(), genCommand())
 	addCompletions(root)
+	return root
+}
+
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := rootCommand()
 	root.SetArgs(args)
 	root.SetIn(stdin)
 	root.SetOut(stdout)

@@ -7,7 +7,7 @@ import (
 	"unicode"
 
 	"github.com/exprsql/exprsql/driver"
-	"github.com/exprsql/exprsql/internal/hook"
+	"github.com/exprsql/exprsql/internal/introspector"
 	"github.com/exprsql/exprsql/internal/unlinked"
 	"github.com/exprsql/exprsql/schema"
 )
@@ -26,7 +26,7 @@ func (r request) compileOnMentioned(ctx context.Context, texts ...string) (drive
 		}
 		return schema.Introspect(ctx, db)
 	}
-	compiled, err := r.connector.Compile(hook.WithIntrospector(ctx, introspect), r.text, r.args...)
+	compiled, err := r.connector.Compile(introspector.With(ctx, introspect), r.text, r.args...)
 	if err == nil || !partial {
 		return compiled, err
 	}

@@ -57,6 +57,9 @@ func TestConditionOfAWrite(t *testing.T) {
 	inPark(t, func(t *testing.T, db *sql.DB, _ *mysqltest.Database) {
 		// One tree has one ring, so this divides by zero.
 		young := op(">", op("/", scalar("trees.grove.trees", op("count")), op("-", rings, num("1"))), num("0.1"))
+		if _, err := builder.Delete(trees).Where(filter("null")).Exec(t.Context(), db); !errors.Is(err, expr.ErrInvalid) {
+			t.Errorf("a delete with a missing condition gave %v", err)
+		}
 		if _, err := builder.Delete(trees).Where(filter(young)).Exec(t.Context(), db); err != nil {
 			t.Fatal(err)
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/access"
+	"github.com/exprsql/exprsql/internal/limit"
 )
 
 // A Caller is the circumstances of a statement.
@@ -31,7 +32,7 @@ func Under(p *access.Policy) Terms { return Terms{[]*access.Policy{p}, p.Limits}
 
 // And returns the terms under which both t and other hold.
 func (t Terms) And(other Terms) Terms {
-	if t.Limits = t.Limits.Least(other.Limits); len(t.Policies) == 0 {
+	if t.Limits = limit.Least(t.Limits, other.Limits); len(t.Policies) == 0 {
 		t.Policies = other.Policies
 	}
 	for _, p := range other.Policies {

@@ -11,6 +11,7 @@ import (
 	"github.com/exprsql/exprsql/internal/access"
 	"github.com/exprsql/exprsql/internal/caller"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/limit"
 	"github.com/exprsql/exprsql/internal/trace"
 	"github.com/exprsql/exprsql/schema"
 )
@@ -88,7 +89,7 @@ func newChecker(env Env, views access.Views) *checker {
 }
 
 func (c *checker) start(env *Env, views access.Views) {
-	c.env, c.views, c.limits = *env, views, env.Limits.OrDefault()
+	c.env, c.views, c.limits = *env, views, limit.Of(env.Limits)
 	c.query.MaxSize, c.query.Trace = c.limits.SQL, env.Trace
 	for _, view := range views {
 		c.bindTo(view.Policy)

@@ -75,15 +75,8 @@ func (c *checker) tooDeep(pos expr.Pos) *ir.Node { return c.fail(limit.TooDeep(p
 // bindTo holds the whole statement to what p says of its cost.
 func (c *checker) bindTo(p *access.Policy) {
 	q := c.query
-	q.Policed, q.MaxRows, q.Timeout = true, leastSet(q.MaxRows, p.MaxRows), leastSet(q.Timeout, p.Timeout)
+	q.Policed, q.MaxRows, q.Timeout = true, limit.LeastSet(q.MaxRows, p.MaxRows), limit.LeastSet(q.Timeout, p.Timeout)
 	q.Within = q.Timeout
-}
-
-func leastSet[N ~int | ~int64](a, b N) N {
-	if a == 0 || b != 0 && b < a {
-		return b
-	}
-	return a
 }
 
 // capRows has the server stop at the first row that is too many.

@@ -2,17 +2,31 @@
 package limit
 
 import (
+	"cmp"
 	"strconv"
 
 	"github.com/exprsql/exprsql/expr"
 )
 
-// Of returns the limits that hold if all of list do.
-func Of(list []expr.Limits) (least expr.Limits) {
-	for _, l := range list {
-		least = least.Least(l)
+// Least returns, field by field, the least of a and b that is set.
+func Least(a, b expr.Limits) expr.Limits {
+	return expr.Limits{Text: LeastSet(a.Text, b.Text), Depth: LeastSet(a.Depth, b.Depth), Selects: LeastSet(a.Selects, b.Selects), SQL: LeastSet(a.SQL, b.SQL)}
+}
+
+// LeastSet returns the lesser of two bounds, of which one that is not above zero is not set.
+func LeastSet[N ~int | ~int64](a, b N) N {
+	if a <= 0 || 0 < b && b < a {
+		return max(b, 0)
 	}
-	return least.OrDefault()
+	return a
+}
+
+// Of returns the limits that hold if all of list do, with the default where none is set.
+func Of(list ...expr.Limits) (l expr.Limits) {
+	for _, other := range list {
+		l = Least(l, other)
+	}
+	return expr.Limits{Text: cmp.Or(l.Text, 16<<20), Depth: cmp.Or(l.Depth, 128), Selects: cmp.Or(l.Selects, 32), SQL: cmp.Or(l.SQL, 32<<20)}
 }
 
 // Text refuses query text of a size that l does not allow.
@@ -26,7 +40,7 @@ func Text(size int, l expr.Limits) error {
 // Some bounds keep down the memory and the time that a query takes within its limits.
 // They grow with a limit that is raised, and do not shrink with one that is lowered.
 
-var defaults = expr.Limits{}.OrDefault()
+var defaults = Of()
 
 // Tokens returns how many keys and values a text may have.
 func Tokens(l expr.Limits) int { return max(l.Text, defaults.Text) / 8 }

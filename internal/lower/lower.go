@@ -78,7 +78,7 @@ type Source struct {
 
 // Embed has parse read text in a language, within limits.
 func Embed(language, text string, limits []expr.Limits, parse func(*expr.Input, expr.Limits) (Syntax, error)) (expr.Expr, error) {
-	in, bounds := &expr.Input{Text: text}, limit.Of(limits)
+	in, bounds := &expr.Input{Text: text}, limit.Of(limits...)
 	if err := limit.Text(len(text), bounds); err != nil {
 		return nil, err
 	}

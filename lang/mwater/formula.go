@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/limit"
 	"github.com/exprsql/exprsql/internal/link"
 	"github.com/exprsql/exprsql/internal/lower"
 	"github.com/exprsql/exprsql/schema"
@@ -27,7 +28,7 @@ func (l *lowerer) formula(table *schema.Table, def *schema.Formula) *formula {
 	f := l.formulas[def]
 	if f == nil {
 		f = &formula{Formula: def, table: table}
-		limits := expr.Limits{}.OrDefault()
+		limits := limit.Of()
 		if f.root, f.err = parse(def.Text, limits); f.err == nil {
 			f.err = lower.Measure(f.root, limits)
 		}

@@ -4,7 +4,6 @@ import (
 	"strconv"
 
 	"github.com/exprsql/exprsql/expr"
-	"github.com/exprsql/exprsql/internal/check"
 	"github.com/exprsql/exprsql/internal/lower"
 	"github.com/exprsql/exprsql/schema"
 )
@@ -38,7 +37,7 @@ func StatusOf(e expr.Expr, catalog *schema.Catalog) (Status, error) {
 	if parsed.root == nil {
 		return Literal, expr.Errorf(expr.Pos{}, expr.ErrInvalid, "the expression is not from mwater.ParseExpr")
 	}
-	l := newLowerer(check.ScopeOf(catalog))
+	l := newLowerer(lower.Whole(catalog))
 	v := l.value(l.rowsOf(parsed.root, lower.Rows{}), parsed.root)
 	return v.status, l.err
 }

@@ -30,7 +30,7 @@ func ParseExpr[Text ~string | ~[]byte](text Text, limits ...expr.Limits) (expr.E
 
 func parse[Text ~string | ~[]byte, N expr.Node](text Text, limits []expr.Limits, read func(*parser, value) N) (N, error) {
 	var none N
-	p := parser{limits: limit.Of(limits)}
+	p := parser{limits: limit.Of(limits...)}
 	if err := limit.Text(len(text), p.limits); err != nil {
 		return none, err
 	}
