@@ -6,6 +6,8 @@ import (
 	"database/sql/driver"
 
 	"github.com/go-sql-driver/mysql"
+
+	"github.com/exprsql/exprsql/internal/caller"
 )
 
 func init() { sql.Register("exprsql", sqlDriver{}) }
@@ -41,7 +43,19 @@ func (sqlDriver) OpenConnector(dsn string) (driver.Connector, error) {
 
 // ConnectorOf returns the connector of a handle that this driver opened. It
 // reports false for any other handle.
+//
+// Behind a driver that wraps this one, such as otelsql's, it has to ask one of the
+// handle's connections. It then waits for one, and reports false if none can be opened.
 func ConnectorOf(db *sql.DB) (*Connector, bool) {
-	d, _ := db.Driver().(sqlDriver)
-	return d.connector, d.connector != nil
+	switch d := db.Driver().(type) {
+	case *mysql.MySQLDriver:
+		return nil, false
+	case sqlDriver:
+		if d.connector != nil {
+			return d.connector, true
+		}
+	}
+	reply, _ := caller.Ask(context.Background(), db.ExecContext)
+	connector, ok := reply.Connector.(*Connector)
+	return connector, ok
 }

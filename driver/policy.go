@@ -44,14 +44,14 @@ func (c *Connector) allowSQL(ctx context.Context) error {
 	return expr.Errorf(expr.Pos{}, expr.ErrDenied, "raw SQL is not allowed under a policy; write the query in another language")
 }
 
-// answers reports whether args are package builder's question, which it then answers.
+// answers reports whether args are a [caller.Question], which it then answers.
 func (c *Connector) answers(args []driver.NamedValue) bool {
 	if len(args) != 1 {
 		return false
 	}
 	question, ok := args[0].Value.(*caller.Question)
 	if ok {
-		question.Answer(c.terms)
+		question.Answer(caller.Reply{Connector: c, Terms: c.terms})
 	}
 	return ok
 }

@@ -27,12 +27,18 @@ func MustAsk() bool { return anyTerms.Load() }
 // A Question is the one argument of a statement that reaches no server. Exprsql's
 // driver answers it. Any other fails to convert it, and so sends nothing.
 type Question struct {
-	terms   Terms
+	reply   Reply
 	reached bool
 }
 
-// Answer tells the terms of a connector.
-func (q *Question) Answer(terms Terms) { q.terms, q.reached = terms, true }
+// A Reply is what exprsql's driver tells of itself. That of any other is zero.
+type Reply struct {
+	Connector driver.Connector
+	Terms     Terms
+}
+
+// Answer gives the driver's reply.
+func (q *Question) Answer(reply Reply) { q.reply, q.reached = reply, true }
 
 // Value implements [driver.Valuer].
 func (q *Question) Value() (driver.Value, error) {
@@ -40,13 +46,13 @@ func (q *Question) Value() (driver.Value, error) {
 	return nil, errors.New("only exprsql's driver takes this argument")
 }
 
-// Ask returns the terms of the connector behind exec, which is a handle's ExecContext.
-func Ask(ctx context.Context, exec func(context.Context, string, ...any) (sql.Result, error)) (Terms, error) {
+// Ask asks the driver behind exec, which is a handle's ExecContext, through any that wrap it.
+func Ask(ctx context.Context, exec func(context.Context, string, ...any) (sql.Result, error)) (Reply, error) {
 	var q Question
 	if _, err := exec(ctx, "DO ?", &q); !q.reached {
-		return Terms{}, err
+		return Reply{}, err
 	}
-	return q.terms, nil
+	return q.reply, nil
 }
 
 type passedKey struct{}

@@ -5,16 +5,18 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
+	"reflect"
 	"runtime"
 	"sync"
 	"weak"
 
 	"github.com/exprsql/exprsql/internal/caller"
 	"github.com/exprsql/exprsql/internal/cell"
+	"github.com/exprsql/exprsql/internal/isnil"
 	"github.com/exprsql/exprsql/internal/render"
 )
 
-// Under a weak pointer to a handle: what its server said it is, and what its driver
+// Under the key of a handle: what its server said it is, and what its driver
 // holds statements to.
 var servers, terms sync.Map
 
@@ -33,33 +35,65 @@ func Terms(ctx context.Context, db DB) (caller.Terms, error) {
 	if !caller.MustAsk() {
 		return caller.Terms{}, nil
 	}
-	return remember(&terms, db, func() (caller.Terms, error) { return caller.Ask(ctx, db.ExecContext) })
+	return remember(&terms, db, func() (caller.Terms, error) {
+		reply, err := caller.Ask(ctx, db.ExecContext)
+		return reply.Terms, err
+	})
 }
 
-// remember keeps the answer of ask for as long as db exists, if that is one of database/sql's.
+// remember keeps the answer of ask for as long as db exists, if that is one of
+// database/sql's handles or embeds one.
 func remember[A any](known *sync.Map, db DB, ask func() (A, error)) (A, error) {
-	switch db := db.(type) {
+	outer := reflect.TypeOf(db)
+	switch inner := innermost(db).(type) {
 	case *sql.DB:
-		return once(known, db, ask)
+		return once(known, outer, inner, ask)
 	case *sql.Tx:
-		return once(known, db, ask)
+		return once(known, outer, inner, ask)
 	case *sql.Conn:
-		return once(known, db, ask)
+		return once(known, outer, inner, ask)
 	}
 	return ask()
 }
 
-func once[T, A any](known *sync.Map, db *T, ask func() (A, error)) (A, error) {
-	key := weak.Make(db)
-	if answer, ok := known.Load(key); ok {
+// innermost returns the handle that db embeds, as those of sqlx do, or else db.
+func innermost(db DB) DB {
+	switch db.(type) {
+	case *sql.DB, *sql.Tx, *sql.Conn:
+		return db
+	}
+	v := reflect.Indirect(reflect.ValueOf(db))
+	if v.Kind() != reflect.Struct {
+		return db
+	}
+	for field, value := range v.Fields() {
+		if !field.Anonymous || !field.IsExported() {
+			continue
+		}
+		if inner, ok := reflect.TypeAssert[DB](value); ok && !isnil.Value(inner) {
+			return innermost(inner)
+		}
+	}
+	return db
+}
+
+// A key tells a handle from a type that embeds it, whose methods may lead elsewhere.
+type key[T any] struct {
+	outer reflect.Type
+	inner weak.Pointer[T]
+}
+
+func once[T, A any](known *sync.Map, outer reflect.Type, inner *T, ask func() (A, error)) (A, error) {
+	k := key[T]{outer, weak.Make(inner)}
+	if answer, ok := known.Load(k); ok {
 		return answer.(A), nil
 	}
 	answer, err := ask()
 	if err != nil {
 		return answer, err
 	}
-	if _, raced := known.LoadOrStore(key, answer); !raced {
-		runtime.AddCleanup(db, func(key weak.Pointer[T]) { known.Delete(key) }, key)
+	if _, raced := known.LoadOrStore(k, answer); !raced {
+		runtime.AddCleanup(inner, func(k key[T]) { known.Delete(k) }, k)
 	}
 	return answer, nil
 }
