@@ -31,7 +31,11 @@ func (c *checker) collate(e *expr.Collate) *ir.Node {
 	if name != expr.Exact && !collationName.MatchString(name) {
 		return c.fail(suggest.Unknown(e.Pos, e.Collation, slices.Values(commonCollations), "no collation %.80q"))
 	}
-	return c.node(ir.Node{Kind: ir.Collate, Type: expr.Text, Pos: e.Pos, Name: name, Args: []*ir.Node{c.expr(e.X)}})
+	x := c.expr(e.X)
+	if name == expr.Exact && x.Kind == ir.Column && x.Source.Level < c.scope.level {
+		c.query.ExactOuter = true
+	}
+	return c.node(ir.Node{Kind: ir.Collate, Type: expr.Text, Pos: e.Pos, Name: name, Args: []*ir.Node{x}})
 }
 
 // loosened returns the operands of an exact test for equality as they are without their

@@ -18,6 +18,8 @@ func (r *renderer) jsonTable(s *ir.Source) {
 		r.name(s.Name + " of")
 		r.write(".`json`, ")
 		defer r.write(")")
+	} else if x.Volatile {
+		r.around("JSON_TABLE(IF(RAND() >= 0, ", x, ", NULL), ") // or MariaDB may reuse a draw from a sequence
 	} else {
 		r.around("JSON_TABLE(", x, ", ")
 	}

@@ -133,6 +133,9 @@ func (r *renderer) start(needs ir.Needs) {
 	if needs.Recurses { // MySQL has an error for it
 		settings = append(settings, "max_recursive_iterations=4294967295")
 	}
+	if needs.ExactOuter { // MariaDB would reuse the subquery's answer for a text that only its collation calls equal
+		settings = append(settings, "optimizer_switch='subquery_cache=off'")
+	}
 	if needs.LongSort {
 		settings = append(settings, "max_sort_length=65536")
 	}

@@ -13,8 +13,11 @@ import (
 func (r *renderer) require(n *ir.Node) {
 	rule := n.Value.Read().Uint()
 	r.write("IF(", strconv.FormatUint(math.MaxUint64-rule, 10), " + ", strconv.FormatUint(rule+1, 10))
-	r.around(" * ((", n.Args[0], ") IS NOT TRUE), ")
-	r.around("", n.Args[1], ", NULL)")
+	r.around(" * ((", n.Args[0], ") IS NOT TRUE")
+	if rule > 0 && n.Args[0].Constant() {
+		r.write(" AND RAND() >= 0") // a server may compute a constant beforehand, in a branch that no row takes
+	}
+	r.around("), ", n.Args[1], ", NULL)")
 }
 
 var unmet = regexp.MustCompile(`^[^']*'\(?(1844674407\d{10}) \+ `)
