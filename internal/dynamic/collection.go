@@ -8,13 +8,27 @@ import (
 
 // A Range is a source with a row for each element of an array.
 type Range struct {
-	Source expr.Source
+	Source *expr.JSONTable
 	Value  Value     // the element
 	Place  expr.Expr // counts the elements from 1
 }
 
 // Elements ranges over v, which is an array. Any other value has no elements.
 func (l *Lowering) Elements(v Value) Range { return l.elements(v, v.array()) }
+
+const notACollection = "type error: only an array or a multiset has elements to range over"
+
+// Over is [Lowering.Elements] for a value that is computed as the source is read. It fails
+// where that is known and is no array.
+func (l *Lowering) Over(d Deferred) Range {
+	return l.elements(d.value, l.Close(d, func(v Value) expr.Expr {
+		if !v.Only(Array) {
+			v = l.Share(v)
+			l.Require(v.Is(Array|Unknown), notACollection)
+		}
+		return v.array()
+	}))
+}
 
 func (v Value) array() expr.Expr {
 	if v.Can(Array) {
@@ -30,14 +44,9 @@ func (l *Lowering) elements(v Value, x expr.Expr) Range {
 	}}
 	return Range{
 		Source: table,
-		Value:  l.unmarked(v.inner(OfJSON, lower.Column(l.Pos, table.Alias, "item"))),
+		Value:  l.unmarked(v.inner(OfJSON, lower.Column(l.Pos, table.Alias, "item"), nil)),
 		Place:  fold.Cast(lower.Column(l.Pos, table.Alias, "place"), expr.Int),
 	}
-}
-
-// ElementsOf is [Lowering.Elements] for a value that is computed as the source is read.
-func (l *Lowering) ElementsOf(d Deferred) Range {
-	return l.elements(d.value, l.Close(d, Value.array))
 }
 
 // index counts the elements from 0.
@@ -47,6 +56,25 @@ func (r Range) index() expr.Expr { return lower.Apply(expr.Sub, r.Place, lower.I
 // no EXISTS, which a server may turn into a join that loses a JSON table's rows.
 func Exists(from expr.Source, where expr.Expr) expr.Expr {
 	return fold.NotNull(Scalar(lower.Int(1), from, where))
+}
+
+// Quantify tells whether every element of v passes a test, or else whether some does. It is
+// unknown if v is, and fails where v is anything else but an array.
+func (l *Lowering) Quantify(every bool, v Value, test func(element Value) Value) Value {
+	if v.kinds != Array {
+		v = l.Share(v)
+	}
+	each, pick := l.Elements(v), "MAX"
+	if each.readInPlace(v); every {
+		pick = "MIN"
+	}
+	// The place ties the aggregate to its table. Only if that has no rows is the kind of v in doubt.
+	passes := fold.And(fold.NotNull(each.Place), fold.IsTrue(l.Close(l.Defer(func() Value { return test(each.Value) }), l.holds)))
+	if fold.Never(passes) {
+		passes = fold.IsNull(each.Place)
+	}
+	empty := fold.Where(fold.Or(v.Is(Array), l.guard(v.Is(Array|Unknown), fold.False, notACollection)), lower.Bool(every))
+	return Plain(Bool, fold.Coalesce(Scalar(lower.Call(pick, passes), each.Source, nil), empty)).MissingIf(v)
 }
 
 // In tests whether v equals an element of an array. It is unknown if either is, and otherwise
@@ -62,7 +90,7 @@ func (l *Lowering) In(v, array Value, otherwise expr.Expr) Value {
 	case array.built:
 		found = l.among(v, array.items)
 	case ok && v.kinds == Text && unescaped.MatchString(constant.String()):
-		found = fold.And(lower.Call("JSON_OVERLAPS", array.x, l.Array([]Value{v}).x), array.Is(Array))
+		found = fold.And(array.containsSieve(v), lower.Call("JSON_OVERLAPS", array.x, parsed(l.Array([]Value{v}).x)), array.Is(Array))
 	default:
 		each := l.Elements(array)
 		found = Exists(each.Source, l.Close(l.Defer(func() Value { return l.Compare(expr.Eq, each.Value, v) }), l.holds))
@@ -75,6 +103,7 @@ func (l *Lowering) In(v, array Value, otherwise expr.Expr) Value {
 // among holds where v, which is shared, equals one of items. Constants of one kind make one list.
 func (l *Lowering) among(v Value, items []Value) expr.Expr {
 	var texts, plain, doubles, tests []expr.Expr
+	var numbers []Value
 	for i := 0; i < len(items) && l.err == nil; i++ {
 		switch _, constant := items[i].Constant(); {
 		case constant && items[i].kinds == Text:
@@ -82,16 +111,19 @@ func (l *Lowering) among(v Value, items []Value) expr.Expr {
 		case constant && items[i].kinds == Int && v.Can(Number) && v.comparesAsItIs(items[i]):
 			plain = append(plain, items[i].x)
 		case items[i].isSmall():
-			doubles = append(doubles, items[i].Double())
+			numbers, doubles = append(numbers, items[i]), append(doubles, items[i].Double())
 		default:
 			tests = append(tests, l.Compare(expr.Eq, v, items[i]).Holds())
 		}
 	}
-	text := fold.In(v.Text(), texts...)
-	if v.encoded {
-		text = fold.And(fold.In(fold.Exact(v.unquoted()), texts...), v.Is(Text))
+	text, number := fold.In(v.Text(), texts...), fold.In(v.Double(), doubles...)
+	if v.encoded && len(texts) > 0 {
+		text = fold.And(v.textSieve(func(text expr.Expr) expr.Expr { return fold.In(text, texts...) }), v.Is(Text))
 	}
-	return fold.Or(append(tests, text, fold.In(v.x, plain...), fold.In(v.Double(), doubles...))...)
+	if v.encoded {
+		number = fold.And(v.sieve(lower.Call("JSON_OVERLAPS", v.loose().x, parsed(l.Array(numbers).x))), number)
+	}
+	return fold.Or(append(tests, text, fold.In(v.x, plain...), number)...)
 }
 
 // Collect returns an array of an item for each row of a select, in its order and up to its

@@ -23,11 +23,16 @@ func (l *Lowering) Compare(op expr.Op, a, b Value) Value {
 	}
 	unlike := l.unlike(op)
 	x := fold.Coalesce(scalars(op, a, b), l.containers(op, a, b))
+	neverAlike := fold.Void(x)
 	if !alike(a, b) {
 		x = fold.Coalesce(x, fold.Where(fold.And(a.Is(Known), b.Is(Known), fold.Unless(bothContainers(a, b))), unlike))
 	}
 	v := Plain(Bool, x).MissingIf(a, b)
-	if a.encoded && !fold.Always(unlike) {
+	switch {
+	case fold.Always(unlike):
+	case neverAlike && !a.encoded && !b.encoded:
+		v.holds = fold.False
+	case a.encoded:
 		v.holds = quickly(op, a, b)
 	}
 	return v
@@ -87,7 +92,19 @@ func numbers(op expr.Op, a, b Value) expr.Expr {
 	case min(a.most, b.most) < twoTo53:
 		return lower.Apply(op, a.Double(), b.Double())
 	}
-	return fold.Coalesce(fold.Apply(op, a.Int(), b.Int()), lower.Apply(op, a.Double(), b.Double()))
+	exactly := fold.Coalesce(fold.Apply(op, a.Int(), b.Int()), lower.Apply(op, a.Double(), b.Double()))
+	if !a.encoded || !b.encoded {
+		return exactly
+	}
+	// To tell an integer in JSON is slow, and matters only for a tie. Halves cannot overflow.
+	half := func(v Value) expr.Expr { return lower.Apply(expr.Mul, v.Double(), fold.Float(0.5)) }
+	return &expr.Case{Base: lower.Call("SIGN", lower.Apply(expr.Sub, half(a), half(b))), Branches: []expr.Branch{
+		fold.When(lower.Int(-1), holdsIfLess(op)), fold.When(lower.Int(1), holdsIfLess(mirrored[op])), fold.When(lower.Int(0), exactly),
+	}}
+}
+
+func holdsIfLess(op expr.Op) expr.Expr {
+	return lower.Bool(op == expr.Ne || op == expr.Lt || op == expr.Le)
 }
 
 // comparesAsItIs reports whether a server compares two numbers rightly without a conversion,
@@ -105,32 +122,14 @@ func (v Value) isSmall() bool {
 	return ok && (v.kinds == Int && v.most < smallNumber || v.kinds == Double && math.Abs(constant.Float()) < smallNumber)
 }
 
-// quickly compares JSON with a constant, as a condition, or returns nil. It tests the
-// kind last, so that most rows are read once.
-func quickly(op expr.Op, a, b Value) expr.Expr {
-	switch _, constant := b.Constant(); {
-	case constant && b.kinds == Text:
-		return fold.And(lower.Apply(op, fold.Exact(a.unquoted()), b.x), a.Is(Text))
-	case constant && b.kinds == Bool:
-		return fold.And(lower.Apply(op, lower.Apply(expr.Eq, a.unquoted(), lower.Word("true")), b.x), a.Is(Bool))
-	case !b.isSmall():
-		return nil
-	case op == expr.Eq:
-		op = expr.NullSafeEq // on MariaDB "=" would compare them as JSON, by their digits
-	}
-	x := a.x
-	if call, ok := x.(*expr.Call); !ok || call.Name != "JSON_EXTRACT" {
-		x = fold.Cast(x, expr.JSON) // which a server compares with a double, and does not warn
-	}
-	return fold.And(lower.Apply(op, x, b.Double()), a.Is(Number))
-}
-
 // Between tests least <= v <= most. It is unknown if any of the three is.
 func (l *Lowering) Between(v, least, most Value) Value {
 	v, least, most = l.Share(v), l.Share(least), l.Share(most)
 	low, high := l.Compare(expr.Ge, v, least), l.Compare(expr.Le, v, most)
 	between := Plain(Bool, fold.Apply(expr.Eq, fold.Apply(expr.Add, low.x, high.x), lower.Int(2))).MissingIf(v, least, most)
-	between.holds = fold.And(low.Holds(), high.Holds())
+	if between.holds = fold.And(low.Holds(), high.Holds()); v.encoded && least.isSmall() && most.isSmall() {
+		between.holds = fold.And(v.numberSieve(expr.Ge, least), v.numberSieve(expr.Le, most), v.Is(Number))
+	}
 	return between
 }
 

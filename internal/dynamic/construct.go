@@ -6,9 +6,6 @@ import (
 	"github.com/exprsql/exprsql/internal/lower"
 )
 
-// DuplicateField is the message for an object that has one name twice.
-const DuplicateField = "duplicate field: two fields of the object have one name"
-
 // gather shares the items of a container, and sums up what is known of them.
 func (l *Lowering) gather(items []Value) contents {
 	c := contents{built: true, items: make([]Value, len(items)), depth: 1}
@@ -100,7 +97,7 @@ func (l *Lowering) ComputedObject(keys, items []Value) Value {
 	if len(names) > 1 {
 		each := l.Elements(l.Array(names))
 		distinct := Scalar(lower.Call("COUNT_DISTINCT", each.Value.Text()), each.Source, nil)
-		l.Require(lower.Apply(expr.Eq, distinct, lower.Int(int64(len(names)))), DuplicateField)
+		l.Require(lower.Apply(expr.Eq, distinct, lower.Int(int64(len(names)))), "duplicate field: two fields of the object have one name")
 	}
 	v := l.object(names, items)
 	v.built, v.items = false, nil

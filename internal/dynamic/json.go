@@ -53,7 +53,12 @@ func (v Value) spelling() expr.Expr {
 	}
 	d := v.Double()
 	bare := fold.And(lower.Apply(expr.Eq, d, lower.Call("FLOOR", d)), lower.Apply(expr.Lt, lower.Call("ABS", d), fold.Float(1e15)))
-	return fold.Coalesce(fold.Concat(v.Int()), fold.Concat(d, fold.If(bare, lower.Word(".0"), lower.Word(""))))
+	return fold.Coalesce(fold.Concat(v.Int()), fold.If(bare, fold.Concat(fold.Cast(d, expr.Int), lower.Word(".0")), digitsOf(d)))
+}
+
+// digitsOf spells a double. MySQL's own conversion to text can drop the last digit.
+func digitsOf(d expr.Expr) expr.Expr {
+	return fold.Call("NULLIF", fold.Call("JSON_UNQUOTE", at(fold.Call("JSON_ARRAY", d), lower.Int(0))), lower.Word("null"))
 }
 
 // integer is [Value.Int] as a signed number without leading zeros, which a column need not be.
@@ -81,7 +86,7 @@ func spelled(v expr.Value) string {
 // filled returns v with NULL for each MISSING element within it.
 func (v Value) filled() Value {
 	if v.hides&holes != 0 {
-		v.x = fold.Replace(fold.Exact(v.x), quote(holeMark), "null")
+		v.x, v.found = fold.Replace(fold.Exact(v.x), quote(holeMark), "null"), nil
 		v.hides &^= holes
 	}
 	return v

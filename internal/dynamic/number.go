@@ -38,12 +38,13 @@ func (l *Lowering) bounded(exact, other expr.Expr, a, b Value) Value {
 	if l.rules.Widens {
 		return Numeric(whole, other).MissingIf(a, b)
 	}
-	l.Require(fold.Coalesce(Fits(exact), fold.True), Overflow)
+	plainly := lower.Apply(expr.Lt, lower.Call("ABS", other), fold.Float(surelyFits))
+	l.Require(fold.Coalesce(lower.Any(plainly, Fits(exact)), fold.True), overflow)
 	return number(whole, other, twoTo63, a, b)
 }
 
-// Overflow is the message for an integer that 64 bits cannot hold.
-const Overflow = "integer overflow: the result does not fit in 64 bits"
+// overflow is the message for an integer that 64 bits cannot hold.
+const overflow = "integer overflow: the result does not fit in 64 bits"
 
 // Arithmetic applies +, - or *.
 func (l *Lowering) Arithmetic(op expr.Op, a, b Value) (v Value) {
@@ -89,7 +90,7 @@ func (l *Lowering) Quotient(a, b Value) Value {
 	if whole = fold.If(overflows, fold.Null, whole); l.rules.Widens {
 		return Numeric(whole, double).MissingIf(a, b)
 	}
-	l.Require(fold.Unless(overflows), Overflow)
+	l.Require(fold.Unless(overflows), overflow)
 	return number(whole, double, a.most, a, b)
 }
 
@@ -118,7 +119,7 @@ func (l *Lowering) Power(a, b Value) Value {
 	root := l.Share(Plain(Int, fold.Cast(fold.If(lower.Apply(expr.Gt, lower.Apply(expr.Mul, size, power), fold.Float(65)), fold.Float(1<<33), half), expr.Int))).x
 	odd := fold.If(lower.Apply(expr.Eq, lower.Apply(expr.Mod, power, lower.Int(2)), lower.Int(1)), base, lower.Int(1))
 	exact := lower.Apply(expr.Mul, fold.Cast(root, expr.Decimal), root, odd)
-	l.Require(fold.Coalesce(Fits(exact), fold.True), Overflow)
+	l.Require(fold.Coalesce(Fits(exact), fold.True), overflow)
 	whole := fold.Where(Fits(exact), fold.Cast(exact, expr.Int))
 	if constant, ok := b.Constant(); ok && constant.Int() >= 0 {
 		return number(whole, double, math.Pow(a.most, b.most), a, b)
@@ -134,18 +135,23 @@ func (l *Lowering) Bitwise(apply func(a, b expr.Expr) expr.Expr, a, b Value) Val
 		a, b = l.Share(a), l.Share(b)
 	}
 	cut := func(v, other Value) expr.Expr {
-		whole, fits := Truncate(v.Fraction())
-		l.Require(fold.Or(fold.Coalesce(fits, fold.True), fold.Unless(other.Is(Number))), "a double is too large for an operation on bits")
-		return fold.Coalesce(v.integer(), whole)
+		if !v.Can(Double) {
+			return v.integer()
+		}
+		whole := l.Share(Plain(Int, fold.Coalesce(v.integer(), Truncate(v.Double())))).x
+		l.Require(fold.Unless(fold.And(fold.IsNull(whole), v.Is(Number), other.Is(Number))), "a double is too large for an operation on bits")
+		return whole
 	}
 	signed := func(x, y expr.Expr) expr.Expr { return fold.Cast(apply(x, y), expr.Int) }
 	return number(signed(a.integer(), b.integer()), fold.Cast(signed(cut(a, b), cut(b, a)), expr.Float), twoTo63, a, b)
 }
 
-// Truncate cuts a double towards zero, and tells whether 64 bits hold that.
-func Truncate(d expr.Expr) (whole, fits expr.Expr) {
+// Truncate cuts a double towards zero, where 64 bits hold that.
+func Truncate(d expr.Expr) expr.Expr {
 	if fold.Void(d) {
-		return d, d
+		return d
 	}
-	return fold.Cast(lower.Call("TRUNCATE", d, lower.Int(0)), expr.Int), fold.Between(d, fold.Float(-twoTo63), fold.Float(math.Nextafter(twoTo63, 0)))
+	return fold.Case(
+		fold.When(lower.Apply(expr.Lt, lower.Call("ABS", d), fold.Float(twoTo63)), fold.Cast(lower.Call("TRUNCATE", d, lower.Int(0)), expr.Int)),
+		fold.When(lower.Apply(expr.Eq, d, fold.Float(-twoTo63)), lower.Int(math.MinInt64))) // which MySQL would not cast
 }

@@ -26,13 +26,12 @@ func (l *Lowering) containers(op expr.Op, a, b Value) expr.Expr {
 	if fold.Never(both) || !l.rules.Orders && op != expr.Eq && op != expr.Ne {
 		return fold.Null
 	}
-	is := func(ops ...expr.Op) expr.Expr { return lower.Bool(slices.Contains(ops, op)) }
 	return fold.Where(both, &expr.Case{
 		Base: fold.Coalesce(l.contentOrder(a, b), lower.Int(0)),
 		Branches: []expr.Branch{
-			fold.When(lower.Int(0), is(expr.Eq, expr.Le, expr.Ge)),
-			fold.When(lower.Int(less), is(expr.Ne, expr.Lt, expr.Le)),
-			fold.When(lower.Int(greater), is(expr.Ne, expr.Gt, expr.Ge)),
+			fold.When(lower.Int(0), lower.Bool(op == expr.Eq || op == expr.Le || op == expr.Ge)),
+			fold.When(lower.Int(less), holdsIfLess(op)),
+			fold.When(lower.Int(greater), holdsIfLess(mirrored[op])),
 			fold.When(lower.Int(unlike), l.unlike(op)),
 		},
 	})
@@ -109,7 +108,7 @@ var tokens = notation{
 	key:    func(key expr.Expr) expr.Expr { return fold.Concat(lower.Call("JSON_QUOTE", key), lower.Word(",")) },
 	array:  [2]string{arrayMark, closeMark},
 	object: [2]string{objectMark, closeMark},
-	deep:   func(Value) expr.Expr { return lower.Word(deepMark) },
+	deep:   lower.Word(deepMark),
 }
 
 // tokenOrder compares containers whose shapes are not known, by the first token in which they differ.
@@ -143,7 +142,8 @@ func (l *Lowering) tokenOrder(a, b Value) expr.Expr {
 	for outcome := range int64(tooDeep) {
 		first.Branches = append(first.Branches, fold.When(lower.Int(outcome), lower.Int(outcome)))
 	}
-	first.Branches = append(first.Branches[less:], fold.When(lower.Int(tooDeep), l.tooDeep(fold.IsNull(lower.Call("MIN", each.Place)), levels)))
+	never := fold.IsNull(lower.Call("MIN", each.Place)) // beside an aggregate MariaDB computes all else beforehand
+	first.Branches = append(first.Branches[less:], fold.When(lower.Int(tooDeep), l.tooDeep(never, levels)))
 
 	text := fold.Exact(a.x)
 	same := fold.And(lower.Apply(expr.Eq, text, fold.Exact(b.x)), fold.Not(lower.Apply(expr.Like, text, lower.Word("%null%"))))

@@ -4,7 +4,6 @@ import (
 	"math"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/dynamic/fold"
@@ -34,6 +33,9 @@ func (l *Lowering) Field(v Value, keys ...string) Value {
 	return v
 }
 
+// Has reports whether v is known to be an object with some key.
+func (v Value) Has(key string) bool { return slices.Contains(v.keys, key) }
+
 func (l *Lowering) absent() Value {
 	if l.rules.Missing {
 		return Nothing(Missing)
@@ -54,13 +56,13 @@ func (l *Lowering) fields(v Value, keys []string) Value {
 		return Nothing(Null).MissingIf(v)
 	}
 	v = l.Share(v)
-	x, parents := v.x, []expr.Expr{}
+	x, found, parents := v.x, v.loose().x, []expr.Expr{}
 	for _, key := range keys {
 		parents = append(parents, x)
-		x = l.member(x, key)
+		x, found = l.member(x, key), l.member(found, key)
 	}
 	if !l.rules.Missing {
-		return v.inner(OfJSON, x)
+		return v.inner(OfJSON, x, found)
 	}
 	// Only where nothing is found does it matter why not, which the last parent that exists tells.
 	if slices.Reverse(parents); !v.Can(Missing) {
@@ -70,12 +72,15 @@ func (l *Lowering) fields(v Value, keys []string) Value {
 		Base:     lower.Call("JSON_TYPE", fold.Coalesce(parents...)),
 		Branches: []expr.Branch{fold.When(lower.Word("OBJECT"), fold.Null), fold.When(lower.Word("NULL"), jsonNull)},
 		Else:     l.guard(fold.IsNull(v.x), fold.Null, misused),
-	}))
+	}), found)
 }
 
-// inner returns x, which is JSON from within v.
-func (v Value) inner(kinds Kinds, x expr.Expr) Value {
+// inner returns x, which is JSON from within v, with its loose form or nil.
+func (v Value) inner(kinds Kinds, x, found expr.Expr) Value {
 	inner := Encoded(kinds, x)
+	if inner.encoded {
+		inner.found = found
+	}
 	if inner.hides = v.hides & (holes | blobs | bags); v.hides&bags != 0 {
 		inner.hides |= maybeBag
 	}
@@ -96,7 +101,7 @@ func (l *Lowering) member(x expr.Expr, key string) expr.Expr {
 func (l *Lowering) extract(x expr.Expr, step string) expr.Expr {
 	path := "$"
 	if call, ok := x.(*expr.Call); ok && call.Name == "JSON_EXTRACT" {
-		if v, ok := fold.Constant(call.Args[1]); ok && strings.HasSuffix(v.String(), `"`) && len(v.String()) < longestPath {
+		if v, ok := fold.Constant(call.Args[1]); ok && len(v.String()) < longestPath {
 			x, path = call.Args[0], v.String()
 		}
 	}
@@ -125,24 +130,25 @@ func (l *Lowering) Index(v, index Value) Value {
 		return v.items[constant.Int()]
 	}
 	v, index = l.Share(v), l.Share(index)
-	x := fold.Null
+	x, found := fold.Null, expr.Expr(nil)
 	switch i := index.Whole(); {
 	case !v.Can(Array) || fixed && !inRange:
 	case !fixed:
 		x = at(v.Container(Array), fold.Where(fold.Between(i, lower.Int(0), lower.Int(math.MaxInt32-1)), i))
 	case constant.Int() == 0:
-		x = at(l.extract(v.x, "[*]"), i)
+		x, found = fold.Where(v.Is(Array), l.extract(v.x, "[0]")), l.extract(v.loose().x, "[0]")
 	default:
-		x = l.extract(v.x, "["+constant.String()+"]")
+		step := "[" + constant.String() + "]"
+		x, found = l.extract(v.x, step), l.extract(v.loose().x, step)
 	}
 	if !l.rules.Missing {
-		return v.inner(OfJSON, x)
+		return v.inner(OfJSON, x, found)
 	}
 	unknown := fold.Or(v.Is(Unknown), index.Is(Unknown))
 	l.Require(fold.Or(v.Is(Array|Unknown), index.Is(Unknown)), "type error: only an array or a multiset has elements")
 	l.Require(fold.Or(fold.NotNull(index.Whole()), unknown), "type error: an index must be a whole number")
 	null := fold.And(unknown, fold.Unless(fold.Or(v.Is(Missing), index.Is(Missing))))
-	return l.unmarked(v.inner(OfJSON|Missing, fold.Coalesce(x, fold.Where(null, jsonNull))))
+	return l.unmarked(v.inner(OfJSON|Missing, fold.Coalesce(x, fold.Where(null, jsonNull)), found))
 }
 
 // unmarked returns an element of an array, but MISSING if it is the mark of that.
@@ -150,7 +156,7 @@ func (l *Lowering) unmarked(v Value) Value {
 	if v.hides&holes != 0 && v.encoded {
 		v = l.Share(v)
 		v.x = fold.If(lower.Apply(expr.Eq, fold.Exact(v.unquoted()), lower.Word(holeMark)), fold.Null, l.JSON(v))
-		v.kinds |= Missing
+		v.kinds, v.found = v.kinds|Missing, nil
 	}
 	return v
 }

@@ -49,7 +49,7 @@ func printScalar(v Value) expr.Expr {
 // printDouble spells d with an exponent below 1e-6 and from 1e15, and otherwise without.
 func printDouble(d expr.Expr) expr.Expr {
 	size := lower.Call("ABS", d)
-	digits, exponent := scientific(fold.Concat(size))
+	digits, exponent := scientific(digitsOf(size))
 	magnitude := fold.Concat(lower.Call("ABS", exponent))
 	fixed := fold.Or(lower.Apply(expr.Eq, d, fold.Float(0)), fold.Between(size, fold.Float(1e-6), fold.Float(999999999999999.9)))
 	return fold.If(fixed, fold.Strip(fold.Concat(lower.Cast(d, expr.Decimal)), `[.]?0+$`), fold.Concat(

@@ -30,7 +30,7 @@ func (l *Lowering) Share(v Value) Value {
 	}
 	l.spend(small)
 	if v.encoded {
-		v.x = l.bindJSON(v.x)
+		v.x, v.found = l.bindJSON(v.x), nil
 		return v
 	}
 	var row slots
@@ -56,11 +56,16 @@ func (l *Lowering) Readable(v Value) Value {
 	return v
 }
 
-// Once returns an integer that is computed exactly once wherever the frame is.
-func (l *Lowering) Once(x expr.Expr) Value {
+// Once returns an integer that is computed exactly once wherever the frame is, for each row of some sources.
+func (l *Lowering) Once(x expr.Expr, sources []lower.Source) Value {
 	var row slots
 	row.table.Alias = l.Scope.Alias()
 	v := Plain(Int, row.add(expr.Int, x))
+	for _, source := range sources { // a server runs a subquery only once unless it reads the row
+		if len(source.Columns) > 0 {
+			row.add(expr.Int, lower.Call("LENGTH", lower.Column(l.Pos, source.Name, source.Columns[0].Name)))
+		}
+	}
 	l.frame.bindings = append(l.frame.bindings, binding{row.binding().table, x})
 	l.effects++
 	return v
@@ -113,7 +118,7 @@ func (s *slots) scalar(v Value) expr.Expr {
 	case v.Can(Bool):
 		return s.boolean(v.x)
 	case v.Can(Double):
-		return s.add(expr.Float, v.Double())
+		return s.add(expr.Float, digitsOf(v.Double()))
 	case v.Can(Int):
 		return s.add(expr.Int, v.x)
 	case v.Can(Blob):

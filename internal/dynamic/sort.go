@@ -77,7 +77,7 @@ func numberKey(v Value) expr.Expr {
 		return fold.Null
 	}
 	d := v.Double()
-	digits, exponent := scientific(lower.Call("REPLACE", fold.Coalesce(fold.Concat(v.integer()), fold.Concat(d)), lower.Word("-"), lower.Word("")))
+	digits, exponent := scientific(lower.Call("REPLACE", fold.Coalesce(fold.Concat(v.integer()), digitsOf(d)), lower.Word("-"), lower.Word("")))
 	sign := lower.Call("SIGN", d)
 	middle, _ := expr.ParseNumber("200000000000000000000")
 	return fold.Concat(

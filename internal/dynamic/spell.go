@@ -21,7 +21,7 @@ type notation struct {
 	key           func(expr.Expr) expr.Expr
 	array, object [2]string // what opens and closes one
 	separator     string
-	deep          func(Value) expr.Expr // a container past the last level
+	deep          expr.Expr // a container past the last level
 }
 
 func (v Value) levels() int {
@@ -34,7 +34,7 @@ func (v Value) levels() int {
 // spell writes v, which is encoded and shared, in a notation.
 func (l *Lowering) spell(v Value, levels int, n notation) expr.Expr {
 	if l.spend(small); levels == 0 || l.err != nil {
-		return fold.If(v.Is(Container), n.deep(v), n.scalar(v))
+		return fold.If(v.Is(Container), n.deep, n.scalar(v))
 	}
 	each := l.Elements(Encoded(Array, fold.Coalesce(lower.Call("JSON_EXTRACT", v.x, lower.Word("$.*")), v.x)))
 	key := fold.Exact(lower.Call("JSON_UNQUOTE", at(lower.Call("JSON_KEYS", v.x), each.index())))
@@ -46,13 +46,13 @@ func (l *Lowering) spell(v Value, levels int, n notation) expr.Expr {
 	return fold.If(v.Is(Container), fold.Concat(bracket(0), fold.Coalesce(inside, lower.Word("")), bracket(1)), n.scalar(v))
 }
 
-// tooDeep fails the statement. Its condition never holds, but a server cannot know that beforehand.
-func (l *Lowering) tooDeep(condition expr.Expr, levels int) expr.Expr {
-	return l.guard(condition, fold.Null, fmt.Sprintf("arrays and objects that nest more than %d deep cannot be compared, sorted or made text", levels))
+// tooDeep fails the statement, given a condition that does not hold.
+func (l *Lowering) tooDeep(never expr.Expr, levels int) expr.Expr {
+	return l.guard(never, lower.Int(0), fmt.Sprintf("arrays and objects that nest more than %d deep cannot be compared, sorted or made text", levels))
 }
 
 // spellAll is spell for a notation that has no way to write what is too deep.
 func (l *Lowering) spellAll(v Value, n notation) expr.Expr {
-	n.deep = func(inner Value) expr.Expr { return l.tooDeep(fold.IsNull(inner.x), v.levels()) }
+	n.deep = fold.Concat(l.tooDeep(fold.False, v.levels()))
 	return l.spell(v, v.levels(), n)
 }

@@ -16,14 +16,14 @@ func (l *Lowering) Concat(operands []Value) Value {
 	return Plain(Text, fold.Concat(texts...)).MissingIf(values...)
 }
 
-// Like matches text with a pattern, in which a backslash escapes, once each has passed through
-// normal. It is NULL unless both are text, and MISSING if one is.
-func (l *Lowering) Like(text, pattern Value, normal func(expr.Expr) expr.Expr) Value {
+// Like matches text with a pattern, in which a backslash escapes, by the test that match makes.
+// It is NULL unless both are text, and MISSING if one is.
+func (l *Lowering) Like(text, pattern Value, match func(text, pattern expr.Expr) expr.Expr) Value {
 	text, pattern = l.Readable(text), l.Readable(pattern)
-	like := func(x expr.Expr) expr.Expr { return fold.Apply(expr.Like, normal(x), normal(pattern.Text())) }
+	like := func(x expr.Expr) expr.Expr { return match(x, pattern.besideExact()) }
 	v := Plain(Bool, like(text.Text())).MissingIf(text, pattern)
 	if text.encoded {
-		v.holds = fold.And(like(fold.Exact(text.unquoted())), text.Is(Text))
+		v.holds = fold.And(text.textSieve(like), text.Is(Text))
 	}
 	return v
 }

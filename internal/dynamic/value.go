@@ -46,6 +46,7 @@ type Value struct {
 	encoded bool
 	whole   expr.Expr // of a plain number of either kind: it as an integer, or NULL
 	missing expr.Expr // of a plain value: holds where it is MISSING
+	found   expr.Expr // of an encoded value, or nil: an extraction that equals x wherever that is known, and cannot fail
 	most    float64   // bounds the magnitude of an integer
 
 	shortcuts

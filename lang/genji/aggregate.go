@@ -1,6 +1,7 @@
 package genji
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/exprsql/exprsql/expr"
@@ -16,6 +17,12 @@ type summary struct {
 }
 
 var ranking = dynamic.Ranking{dynamic.Null, dynamic.Bool, dynamic.Number, dynamic.Text, dynamic.Blob, dynamic.Array, dynamic.Object}
+
+// aggregates reports whether n holds an aggregate.
+func aggregates(n node) bool {
+	c, ok := n.(*call)
+	return ok && functions[c.name].aggregate != nil || slices.ContainsFunc(n.Outline().Parts, aggregates)
+}
 
 func (l *lowering) aggregate(n *call, arg node, f func(*lowering, dynamic.Deferred) value) value {
 	summary, field := l.summary, l.field

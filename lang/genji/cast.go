@@ -47,8 +47,8 @@ func (l *lowering) convert(v value, to dynamic.Kinds) value {
 			fold.When(fold.Among(text, "0", "f", "F", "false", "False", "FALSE"), fold.False))))
 	case dynamic.Int:
 		exact := fold.Where(matches(integerText), fold.Where(dynamic.Fits(fold.Cast(text, expr.Decimal)), fold.Cast(text, expr.Int)))
-		cut, fits := dynamic.Truncate(l.Share(l.convert(v, dynamic.Double)).Double())
-		return dynamic.Plain(to, fold.Coalesce(v.Int(), fold.Apply(expr.Add, v.Bool(), lower.Int(0)), exact, fold.Where(fits, cut)))
+		cut := dynamic.Truncate(l.Share(l.convert(v, dynamic.Double)).Double())
+		return dynamic.Plain(to, fold.Coalesce(v.Int(), fold.Apply(expr.Add, v.Bool(), lower.Int(0)), exact, cut))
 	case dynamic.Double:
 		read := fold.Cast(text, expr.Float) // which is the largest double for any text that is larger
 		finite := fold.Where(fold.Apply(expr.Lt, fold.Call("ABS", read), fold.Float(math.MaxFloat64)), read)

@@ -14,6 +14,7 @@ var rules = dynamic.Rules{Blobs: true, Widens: true, Orders: true}
 type lowering struct {
 	*dynamic.Lowering
 	sources    []lower.Source // whose columns are the fields of the document
+	rows       []lower.Source // for each row of which the expression has a value
 	summary    *summary       // nil where there can be no aggregate
 	field      node           // one that is read outside an aggregate; may be nil
 	aggregated bool           // what is being lowered is inside an aggregate
@@ -21,7 +22,7 @@ type lowering struct {
 
 // Condition implements [lower.Syntax].
 func (s syntax) Condition(scope lower.Scope) (expr.Expr, error) {
-	l := &lowering{Lowering: dynamic.New(scope, rules), sources: scope.Sources()}
+	l := &lowering{Lowering: dynamic.New(scope, rules), sources: scope.Sources(), rows: scope.Sources()}
 	condition := l.Condition(l.truth(s.root))
 	return condition, l.Err()
 }
@@ -33,6 +34,9 @@ func (s syntax) Statement(scope lower.Scope, rows lower.Rows) (expr.Statement, e
 	if rows.From != nil {
 		l.sources = []lower.Source{l.Open(rows.From)}
 		query.From, query.Order = rows.From, l.KeyOrder(l.sources[0])
+	}
+	if !aggregates(s.root) {
+		l.rows = l.sources
 	}
 	x := l.Close(l.deferred(s.root), l.Result)
 	if len(l.summary.columns) > 0 {
@@ -81,9 +85,11 @@ func (l *lowering) dispatch(n node) value {
 		if l.aggregated { // which may compute its argument twice
 			return l.Failf(expr.ErrUnsupported, "NEXT VALUE FOR cannot be inside an aggregate")
 		}
-		return l.Once(&expr.NextValue{Pos: n.Pos, Sequence: n.sequence})
+		return l.Once(&expr.NextValue{Pos: n.Pos, Sequence: n.sequence}, l.rows)
 	case *array:
 		return l.Array(l.values(n.Parts))
+	case *listed:
+		return l.listed(l.value(n.Parts[0]))
 	case *document:
 		return l.Object(n.keys, l.values(n.Parts))
 	case *negation:

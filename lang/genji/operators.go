@@ -41,7 +41,7 @@ func (l *lowering) apply(name string, a, b value) value {
 	case "IN":
 		return l.In(a, b, fold.False)
 	case "LIKE":
-		return l.Like(a, b, foldCase)
+		return l.Like(a, b, like)
 	case "IS":
 		a, b = l.Share(a), l.Share(b)
 		return dynamic.Fact(fold.Or(l.Compare(expr.Eq, a, b).Holds(), fold.And(a.Is(dynamic.Null), b.Is(dynamic.Null))))
@@ -54,8 +54,13 @@ func (l *lowering) apply(name string, a, b value) value {
 	}
 }
 
-// foldCase gives the letters of x that differ only in case one form. The Turkish İ and ı,
-// which are like no others, hide as characters that Unicode leaves unassigned.
-func foldCase(x expr.Expr) expr.Expr {
-	return dynamic.ChangeCase(fold.Replace(fold.Replace(x, "İ", "\uFDD1"), "ı", "\uFDD2"), "UPPER", "LOWER")
+func (l *lowering) listed(v value) value {
+	if v.Only(dynamic.Array) {
+		return v
+	}
+	if _, constant := v.Constant(); constant || v.Only(dynamic.Blob) {
+		return l.Array([]value{v})
+	}
+	v = l.Share(v)
+	return dynamic.Encoded(dynamic.Array|dynamic.Null, fold.Coalesce(v.Container(dynamic.Array), fold.Where(v.Is(dynamic.Known), fold.Enclose("[", l.JSON(v), "]"))))
 }

@@ -67,10 +67,10 @@ func (p *parser) level(n int) node {
 	}
 }
 
-// rightOf reads the right operand of an operator. After IN, brackets make an array even of one item.
+// rightOf reads the right operand of an operator. After IN, brackets around one item may make an array.
 func (p *parser) rightOf(op lower.Operator, level int) node {
-	if strings.HasSuffix(op.Name, "IN") && p.Take("(") != "" {
-		return &array{lower.NewBranch(op.Pos, p.items(")")...)}
+	if strings.HasSuffix(op.Name, "IN") && strings.HasPrefix(p.Next(), "(") {
+		return &listed{lower.NewBranch(op.Pos, p.level(level+1))}
 	}
 	return p.level(level + 1)
 }

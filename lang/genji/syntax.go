@@ -43,6 +43,9 @@ type (
 
 	array struct{ branch }
 
+	// A listed is its one part if that is an array or NULL, and otherwise an array of it.
+	listed struct{ branch }
+
 	// A document has a key for each part.
 	document struct {
 		branch

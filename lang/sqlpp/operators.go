@@ -85,5 +85,5 @@ func (l *lowering) like(text, pattern value) value {
 		stray := fold.And(text.Is(dynamic.Text), fold.Apply(expr.Gt, fold.Call("INSTR", rest, lower.Word(`\`)), lower.Int(0)))
 		l.Require(fold.Unless(stray), "in a pattern of LIKE a backslash must be followed by %, _ or a backslash")
 	}
-	return l.Like(text, pattern, func(x expr.Expr) expr.Expr { return x })
+	return l.Like(text, pattern, func(text, pattern expr.Expr) expr.Expr { return fold.Apply(expr.Like, text, pattern) })
 }

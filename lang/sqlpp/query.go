@@ -11,8 +11,6 @@ import (
 
 var ranking = dynamic.Ranking{dynamic.Missing, dynamic.Null, dynamic.Number, dynamic.Text, dynamic.Bool, dynamic.Array, dynamic.Object}
 
-const notACollection = "type error: only an array or a multiset has elements to range over"
-
 // selection lowers a SELECT to its result and to its rows, which have no columns yet.
 // Those that are to be collected always have a source and an order.
 func (l *lowering) selection(q *query, collected bool) (dynamic.Deferred, expr.Select) {
@@ -60,19 +58,10 @@ func (l *lowering) term(t term) (expr.Source, []expr.Order) {
 		}
 		return table, order
 	}
-	each := l.ElementsOf(l.Defer(func() value { return l.collection(t) }))
+	l.Pos = t.Pos
+	each := l.Over(l.deferred(t.over))
 	l.bind(t.name, func() value { return each.Value })
 	return each.Source, []expr.Order{{X: each.Place}}
-}
-
-// collection lowers what a term ranges over, which must be a collection or unknown.
-func (l *lowering) collection(t term) value {
-	v := l.value(t.over)
-	if !v.Only(dynamic.Array) || v.Can(dynamic.Unknown) {
-		v, l.Pos = l.Share(v), t.Pos
-		l.Require(v.Is(dynamic.Array|dynamic.Unknown), notACollection)
-	}
-	return v
 }
 
 func (l *lowering) result(q *query) value {
@@ -133,25 +122,19 @@ func (l *lowering) exists(q *query) value {
 
 func (l *lowering) quantifier(q *quantifier) value {
 	defer func(outer *binding) { l.variables = outer }(l.variables)
-	var source expr.Source
-	over := l.Array(nil)
-	if name, ok := l.tableName(q.over); ok && l.isTable(name) {
-		source, _ = l.table(q.term, name)
-	} else {
-		over = l.collection(q.term)
-		each := l.Elements(over)
-		source = each.Source
-		l.bind(q.name, func() value { return each.Value })
+	name, ok := l.tableName(q.over)
+	if !ok || !l.isTable(name) {
+		return l.Quantify(q.every, l.value(q.over), func(element value) value {
+			l.bind(q.name, func() value { return element })
+			return l.value(q.condition)
+		})
 	}
+	table, _ := l.table(q.term, name)
 	condition := l.Condition(l.deferred(q.condition))
 	if q.every {
-		condition = fold.Unless(condition)
+		return dynamic.Fact(fold.Not(dynamic.Exists(table, fold.Unless(condition))))
 	}
-	holds := dynamic.Exists(source, condition)
-	if q.every {
-		holds = fold.Not(holds)
-	}
-	return dynamic.Plain(dynamic.Bool, fold.Where(over.Is(dynamic.Known), holds)).MissingIf(over)
+	return dynamic.Fact(dynamic.Exists(table, condition))
 }
 
 func (l *lowering) isTable(name string) bool {

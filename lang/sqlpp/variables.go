@@ -1,6 +1,7 @@
 package sqlpp
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -43,21 +44,27 @@ func (l *lowering) isColumn(name string) bool {
 	return found
 }
 
-// variable resolves a name: as a variable, a column of the caller's sources, or a field.
+// variable resolves a name: as a variable, else as a column, else as a field of an element.
 func (l *lowering) variable(name string) value {
 	if v, ok := l.declared(name); ok {
 		return v()
 	}
 	var names []string
+	var innermost *binding
 	for b := l.variables; b != nil; b = b.outer {
-		if names = append(names, b.name); b.implicit {
+		if names = append(names, b.name); !b.implicit {
+			continue
+		}
+		if innermost = cmp.Or(innermost, b); b.value().Has(name) {
 			return l.Field(b.value(), name)
 		}
 	}
-	if v, ok := l.Lookup(l.sources, name); ok {
+	switch v, ok := l.Lookup(l.sources, name); {
+	case ok:
 		return v
-	}
-	if len(l.sources) > 0 {
+	case innermost != nil:
+		return l.Field(innermost.value(), name)
+	case len(l.sources) > 0:
 		return dynamic.Nothing(dynamic.Missing)
 	}
 	return l.Fail(suggest.Unknown(l.Pos, name, slices.Values(names), "no variable %.80q"))

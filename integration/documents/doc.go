@@ -1,0 +1,2 @@
+// Package documents tests Genji and SQL++ on real servers.
+package documents
