@@ -26,7 +26,7 @@ func chainOfTables(b *testing.B, server mysqltest.Server, tables int) *mysqltest
 }
 
 // BenchmarkCommand times the command from start to exit on 5 tables and on 1,000 in
-// turn, and reports the medians. For HTSQL, which has links, it reads the whole chain.
+// turn, and reports the medians.
 func BenchmarkCommand(b *testing.B) {
 	command := filepath.Join(b.TempDir(), "exprsql")
 	if out, err := exec.CommandContext(b.Context(), "go", "build", "-C", "..", "-o", command, "./cmd/exprsql").CombinedOutput(); err != nil {

@@ -105,12 +105,15 @@ func (s SelectStatement) ToSql() (query string, args []any, err error) { //nolin
 	return j.toSQL()
 }
 
-func (s SelectStatement) job() job {
-	node, catalog := s.Tree(), s.catalog
+func (s *SelectStatement) job() job {
+	top := tops.Get().(*top)
+	node, catalog := s.fill(&top.node, &top.where), s.catalog
 	if catalog == nil {
 		catalog = catalogOf(node.From, node)
 	}
-	return newJob(node, catalog, s.args)
+	j := newJob(node, catalog, s.args)
+	j.top = top
+	return j
 }
 
 // each runs j and calls f with each row until f returns false. It gives f the keys

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"iter"
+	"sync"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/caller"
@@ -30,8 +31,25 @@ type DB interface {
 type job struct {
 	node     expr.Statement
 	prepared *plan.Prepared // of the node; may be nil
+	top      *top           // that holds the node; may be nil
 	env      check.Env
 	err      error // a mistake that the tree does not hold
+}
+
+// A top is the outermost nodes of a select. No plan keeps them, so they are used again.
+type top struct {
+	node  expr.Select
+	where expr.Binary
+}
+
+var tops = sync.Pool{New: func() any { return new(top) }}
+
+// planned is called when the job has no more need of its tree.
+func (j *job) planned() {
+	if j.top != nil {
+		tops.Put(j.top)
+		j.top, j.node = nil, nil
+	}
 }
 
 func newJob(node expr.Statement, catalog *schema.Catalog, args []any) job {
@@ -59,7 +77,7 @@ func (j *job) toSQL() (query string, args []any, err error) {
 	}
 	server := j.server()
 	p, err := j.planFor(server)
-	if err != nil || p.Steps == nil {
+	if j.planned(); err != nil || p.Steps == nil {
 		return p.SQL, p.Args, err
 	}
 	return oneStatement(p, server)
@@ -98,7 +116,7 @@ func (j *job) plan(ctx context.Context, db DB) (_ context.Context, p plan.Plan, 
 			p, err = j.planFor(server)
 		}
 	}
-	if p.Cached {
+	if j.planned(); p.Cached {
 		return plainsql.With(ctx, plainsql.Reused), p, err
 	}
 	return plainsql.With(ctx, plainsql.Built), p, err

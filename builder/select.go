@@ -97,7 +97,7 @@ func (s SelectStatement) Having(conditions ...expr.Of[bool]) SelectStatement {
 
 // OrderBy adds keys to sort by, which Asc and Desc make from an expression.
 func (s SelectStatement) OrderBy(keys ...expr.Order) SelectStatement {
-	s.node.Order = slices.Concat(s.node.Order, keys)
+	s.node.Order = append(slices.Clip(s.node.Order), keys...)
 	return s
 }
 
@@ -122,13 +122,20 @@ func (s SelectStatement) Bind(args ...any) SelectStatement {
 
 // Tree returns the statement's tree, which does not hold the arguments of
 // [SelectStatement.Bind].
-func (s SelectStatement) Tree() *expr.Select {
+func (s SelectStatement) Tree() *expr.Select { return s.fill(new(expr.Select), nil) }
+
+// fill makes node the statement's tree. It takes the node that joins its conditions too, unless that is nil.
+func (s *SelectStatement) fill(node *expr.Select, and *expr.Binary) *expr.Select {
 	if s.mistake != "" {
 		return &expr.Select{Where: &expr.Bad{Err: &expr.Error{Path: "select", Message: s.mistake, Err: expr.ErrInvalid}}}
 	}
-	node := s.node
-	node.Where, node.Having = joined(expr.And, s.where), joined(expr.And, s.having)
-	return &node
+	if *node = s.node; and != nil && len(s.where) > 1 {
+		and.Op, and.Operands, node.Where = expr.And, s.where, and
+	} else {
+		node.Where = joined(expr.And, s.where)
+	}
+	node.Having = joined(expr.And, s.having)
+	return node
 }
 
 // nested returns the tree of s as a part of another statement.

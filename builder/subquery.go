@@ -19,6 +19,11 @@ func Subquery[T any](x expr.Of[T], rows SelectStatement) columns.Subquery[T] {
 	if len(rows.node.Columns) > 0 {
 		rows = rows.fail("Subquery gives the select its column, but it has columns already")
 	}
-	rows.node.Columns = []expr.Result{resultOf(x)}
-	return columns.Subquery[T]{Expr: columns.Typed[T](&expr.Subquery{Select: rows.nested()})}
+	parts := &struct { // in one allocation
+		column [1]expr.Result
+		node   expr.Subquery
+	}{column: [1]expr.Result{resultOf(x)}}
+	rows.node.Columns = parts.column[:]
+	parts.node.Select = rows.nested()
+	return columns.Subquery[T]{Expr: columns.Typed[T](&parts.node)}
 }

@@ -7,7 +7,6 @@ type comparison struct {
 	result   expr.Result
 	binary   expr.Binary
 	operands [2]expr.Expr
-	literal  expr.Literal // the second operand, if that is a value
 }
 
 func (c *comparison) between(x expr.Expr, op expr.Op, y expr.Expr) Expr[bool] {
@@ -21,7 +20,10 @@ func (x Expr[T]) compare(op expr.Op, y expr.Expr) Expr[bool] {
 }
 
 func (x Expr[T]) compareValue(op expr.Op, v T) Expr[bool] {
-	c := new(comparison)
+	c := new(struct {
+		comparison
+		literal expr.Literal
+	})
 	y := constant(v, &c.literal)
 	switch isNull := y == &c.literal && c.literal.Value.Type() == expr.Null; {
 	case isNull && op == expr.Eq:
@@ -124,5 +126,10 @@ func (x Expr[T]) InSelect(set Subquery[T]) Expr[bool] {
 	if !ok {
 		return of[bool](missing)
 	}
-	return of[bool](&expr.InSelect{X: x.Tree(), Select: subquery.Select})
+	parts := &struct { // in one allocation
+		result expr.Result
+		node   expr.InSelect
+	}{node: expr.InSelect{X: x.Tree(), Select: subquery.Select}}
+	parts.result.X = &parts.node
+	return Expr[bool]{&parts.result}
 }

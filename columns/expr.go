@@ -33,8 +33,16 @@ func constant[T any](v T, literal *expr.Literal) expr.Expr {
 	case int64:
 		literal.Value = expr.IntValue(v)
 		return literal
-	case interface{ row() *expr.Row }:
-		return v.row()
+	case int32:
+		literal.Value = expr.IntValue(int64(v))
+		return literal
+	}
+	return converted(v, literal)
+}
+
+func converted(v any, literal *expr.Literal) expr.Expr {
+	if pair, ok := v.(interface{ row() *expr.Row }); ok {
+		return pair.row()
 	}
 	var err error
 	if literal.Value, err = expr.ValueOf(v); err != nil {

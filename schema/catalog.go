@@ -12,7 +12,7 @@ import (
 // A Catalog is a set of tables. It is safe for concurrent use; neither it nor
 // anything that it returns may be changed.
 type Catalog struct {
-	tag
+	tag     //nolint:unused // package identity calls its method
 	tables  []*Table
 	byName  map[string]*Table
 	byLower map[string]*Table // nil where two names differ only in letter case

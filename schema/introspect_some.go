@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/exprsql/exprsql/expr"
-	"github.com/exprsql/exprsql/internal/unlinked"
+	"github.com/exprsql/exprsql/internal/following"
 )
 
 // wants reports whether a table is to be read. The server's own test is wider, as
@@ -58,7 +58,7 @@ func (in *introspection) chooseTables(ctx context.Context) error {
 		want(name)
 	}
 	referred := map[string][]string{}
-	for level := 0; fresh != nil && !unlinked.Marked(ctx); level++ {
+	for level := 0; fresh != nil && following.Of(ctx) != nil; level++ {
 		var err error
 		if level < mostLevels {
 			err = in.readReferred(ctx, andAmong("table_name", fresh), referred)
@@ -79,15 +79,25 @@ func (in *introspection) chooseTables(ctx context.Context) error {
 	return nil
 }
 
-// readReferred adds to referred the tables that each table's foreign keys refer to.
+// readReferred adds to referred the tables that those foreign keys of each table refer to which are followed.
 func (in *introspection) readReferred(ctx context.Context, condition string, referred map[string][]string) error {
-	const query = `SELECT table_name, referenced_table_name, table_schema, referenced_table_schema
-FROM information_schema.key_column_usage WHERE table_schema = DATABASE() AND referenced_table_name IS NOT NULL`
-	return in.each(ctx, query+condition, func(r row) {
-		if name := in.fold(r["table_name"]); r["referenced_table_schema"] == r["table_schema"] {
-			referred[name] = append(referred[name], r["referenced_table_name"])
+	const query = `SELECT table_name, column_name, referenced_table_name, table_schema, referenced_table_schema
+FROM information_schema.key_column_usage WHERE table_schema = DATABASE() AND (referenced_table_name IS NOT NULL OR constraint_name = 'PRIMARY')`
+	type column struct{ table, name string }
+	follows, inKey, refers := following.Of(ctx), map[column]bool{}, map[column][]string{}
+	err := in.each(ctx, query+condition, func(r row) {
+		if c := (column{in.fold(r["table_name"]), r["column_name"]}); r["referenced_table_name"] == "" {
+			inKey[c] = true
+		} else if r["referenced_table_schema"] == r["table_schema"] {
+			refers[c] = append(refers[c], r["referenced_table_name"])
 		}
 	})
+	for c, tables := range refers {
+		if inKey[c] || follows(c.name) {
+			referred[c.table] = append(referred[c.table], tables...)
+		}
+	}
+	return err
 }
 
 // requireNamed refuses a name for which no table was found.

@@ -7,8 +7,8 @@ import (
 	"unicode"
 
 	"github.com/exprsql/exprsql/driver"
+	"github.com/exprsql/exprsql/internal/following"
 	"github.com/exprsql/exprsql/internal/introspector"
-	"github.com/exprsql/exprsql/internal/unlinked"
 	"github.com/exprsql/exprsql/schema"
 )
 
@@ -84,9 +84,15 @@ func (m mentions) introspect(ctx context.Context, db schema.Querier) (*schema.Ca
 	case tables == nil:
 		return schema.New(schema.Definition{})
 	case !m.links:
-		ctx = unlinked.Context(ctx)
+		return schema.Introspect(following.Only(ctx, nil), db, tables...)
 	}
-	return schema.Introspect(ctx, db, tables...)
+	return schema.Introspect(following.Only(ctx, m.nameLinkBy), db, tables...)
+}
+
+// nameLinkBy reports whether the text may name a link by a column, or by the start of its name.
+func (m mentions) nameLinkBy(column string) bool {
+	parts := words(column)
+	return len(parts) == 0 || m.words[parts[0]] || !unicode.IsLetter([]rune(column)[0])
 }
 
 func (m mentions) tables(ctx context.Context, db schema.Querier) (tables []string, err error) {

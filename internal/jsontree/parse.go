@@ -7,7 +7,9 @@ package jsontree
 
 import (
 	"math"
+	"slices"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"github.com/exprsql/exprsql/expr"
@@ -20,6 +22,7 @@ const maxDepth = 10_000
 type document struct {
 	input  expr.Input
 	tokens []token
+	room   *[]token // that the tokens came from; may be nil
 }
 
 type token struct {
@@ -50,17 +53,32 @@ func parse(text string, maxValues int, exact bool) (Value, error) {
 	}
 	doc := &document{input: expr.Input{Text: text}}
 	doc.input.Path = doc.pathAt
-	room := len(text)/5 + 4
-	if room > 256 { // growing would leave several times as much behind
-		room = min(maxValues, 1+strings.Count(text, ",")+strings.Count(text, ":")+strings.Count(text, "[")+strings.Count(text, "{"))
+	p := parser{text: text, maxValues: maxValues}
+	if len(text) <= longestInRoom {
+		doc.room = rooms.Get().(*[]token)
+		p.tokens = slices.Grow((*doc.room)[:0], len(text)/8+4)
+	} else { // growing would leave several times as much behind
+		p.tokens = make([]token, 0, min(maxValues, 1+strings.Count(text, ",")+strings.Count(text, ":")+strings.Count(text, "[")+strings.Count(text, "{")))
 	}
-	p := parser{text: text, maxValues: maxValues, tokens: make([]token, 0, room)}
 	if err := p.all(); err != nil {
 		return Value{}, err
 	}
 	doc.tokens = p.tokens
 	root := Value{doc, 0}
 	return root, root.checkKeys(exact)
+}
+
+const longestInRoom = 64 << 10
+
+var rooms = sync.Pool{New: func() any { return new([]token) }}
+
+// Release lets the memory of v's text be used again. Its positions stay valid, but none of its values.
+func (v Value) Release() {
+	if doc := v.doc; doc.room != nil {
+		*doc.room = doc.tokens
+		rooms.Put(doc.room)
+		doc.tokens, doc.room = nil, nil
+	}
 }
 
 type parser struct {
@@ -182,10 +200,23 @@ func (p *parser) key() error {
 	return nil
 }
 
+// ordinary tells the bytes that stand for themselves in a string.
+var ordinary = func() (table [256]bool) {
+	for c := int(' '); c < len(table); c++ {
+		table[c] = c != '"' && c != '\\'
+	}
+	return table
+}()
+
 func (p *parser) string() error {
 	start, escaped := p.at, false
 	for p.at++; p.at < len(p.text); {
-		switch c := p.text[p.at]; {
+		at, text := p.at, p.text
+		for at < len(text)-1 && ordinary[text[at]] {
+			at++
+		}
+		p.at = at
+		switch c := text[at]; {
 		case c == '"':
 			p.at++
 			p.emit(String, start, escaped)

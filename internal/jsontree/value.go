@@ -2,6 +2,7 @@ package jsontree
 
 import (
 	"iter"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -175,18 +176,24 @@ func (v Value) Only(what string, keys ...string) error {
 func (v Value) checkKeys(exact bool) error {
 	var few [8]string
 	for i := range v.doc.tokens {
-		object := Value{v.doc, int32(i)}
-		if object.Kind() != Object {
+		if v.doc.tokens[i].kind != Object {
 			continue
 		}
-		keys := few[:0]
+		object, keys, seen, alike := Value{v.doc, int32(i)}, few[:0], uint64(0), false
 		for key, value := range object.Members() {
 			if exact {
 				key = value.Key()
 			} else if key == "" {
 				return value.Errorf("a key cannot be empty")
 			}
-			keys = append(keys, key)
+			mark := uint64(1) // keys that differ in it need no closer look
+			if key != "" {
+				mark = 1 << ((len(key) + 7*int(key[0]) + int(key[len(key)-1])) % 64)
+			}
+			keys, seen, alike = append(keys, key), seen|mark, alike || seen&mark != 0
+		}
+		if !alike {
+			continue
 		}
 		slices.Sort(keys)
 		for j := 1; j < len(keys); j++ {
@@ -201,7 +208,12 @@ func (v Value) checkKeys(exact bool) error {
 }
 
 // pathAt returns the JSON path of the value that starts at offset.
-func (doc *document) pathAt(_ string, offset int) string {
+func (doc *document) pathAt(text string, offset int) string {
+	if doc.tokens == nil { // it has been released
+		p := parser{text: text, maxValues: math.MaxInt32}
+		_ = p.all() // as it did before
+		doc = &document{input: doc.input, tokens: p.tokens}
+	}
 	steps := []string{"$"}
 	for v := (Value{doc, 0}); int(v.token().start) < offset && v.Len() > 0; {
 		var step string

@@ -24,7 +24,11 @@ type shape struct {
 }
 
 // tag starts a part of the key. Which parts can stand where is fixed, so tags need differ only among those.
-func (s *shape) tag(parts ...byte) { s.key = append(s.key, parts...) }
+func (s *shape) tag(parts ...byte) {
+	for _, part := range parts {
+		s.key = append(s.key, part)
+	}
+}
 
 func (s *shape) number(n int) {
 	if 0 <= n && n < 0x80 {
@@ -74,6 +78,13 @@ func (s *shape) ref(ref *expr.TableRef) {
 }
 
 func (s *shape) column(e *expr.Column) {
+	if table := &e.Table; len(table.Name)|len(e.Name) < 0x80 && e.ID|table.ID == 0 && table.Part == "" { // as nearly all are
+		s.key = append(s.key, byte(len(table.Name)), byte(len(e.Name)))
+		s.key = append(s.key, table.Name...)
+		s.key = append(s.key, e.Name...)
+		return
+	}
+	s.tag(0x80)
 	s.ref(&e.Table)
 	s.text(e.Name)
 	s.number(int(e.ID))

@@ -53,7 +53,8 @@ type hole struct {
 
 type argument struct {
 	hole
-	fixed any // unless there is a hole
+	fixed any        // unless there is a hole; and if there is one, what it has for the usual value
+	usual expr.Value // NULL if there is none
 }
 
 // Bind returns the arguments for values, if they fit. It may write past their end.
@@ -83,12 +84,20 @@ func (r *Recipe) Bind(values []expr.Value) (args []any, fits bool) {
 	return r.spell(values), true
 }
 
-// First is Bind for the values that the recipe was made from, which need not be short.
+// First is Bind for the values that the recipe was made from, which need not be short. It is called
+// before the recipe is shared. Many values of a statement never change, so it keeps their arguments.
 func (r *Recipe) First(values []expr.Value) []any {
 	values = slices.Grow(values, r.slots-r.given)[:r.slots]
 	for i := range r.steps {
 		if r.steps[i].kind == becomes {
 			r.steps[i].take(values)
+		}
+	}
+	const longestKept = 32
+	args := r.spell(values)
+	for i := range r.args {
+		if arg := &r.args[i]; arg.spell != nil && len(values[arg.slot].String()) <= longestKept {
+			arg.usual, arg.fixed = values[arg.slot], args[i]
 		}
 	}
 	return r.spell(values)
@@ -116,7 +125,7 @@ func (s *step) take(values []expr.Value) bool {
 func (r *Recipe) spell(values []expr.Value) []any {
 	args := make([]any, len(r.args))
 	for i := range r.args {
-		if arg := &r.args[i]; arg.spell != nil {
+		if arg := &r.args[i]; arg.spell != nil && (arg.fixed == nil || values[arg.slot] != arg.usual) {
 			args[i] = arg.spell(values[arg.slot])
 		} else if b, ok := arg.fixed.([]byte); ok {
 			args[i] = slices.Clone(b) // which a caller can change

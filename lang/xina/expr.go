@@ -16,14 +16,8 @@ func (p *parser) expr(v value) expr.Expr {
 		return nil
 	}
 	switch v.Kind() {
-	case jsontree.Null:
-		return literal(v, expr.Value{})
-	case jsontree.Bool:
-		return literal(v, expr.BoolValue(v.Text() == "true"))
-	case jsontree.Number:
-		return p.number(v)
-	case jsontree.String:
-		return literal(v, expr.TextValue(v.Text()))
+	case jsontree.Null, jsontree.Bool, jsontree.Number, jsontree.String:
+		return literal(v, p.scalar(v))
 	case jsontree.Object:
 		return p.object(v)
 	default:

@@ -20,7 +20,7 @@ func (p *parser) longLiteral(typ string, v value) expr.Expr {
 	content := p.need(v, "value")
 	switch typ {
 	case "number":
-		return p.number(content)
+		return literal(content, p.number(content))
 	case "string":
 		return literal(v, expr.TextValue(p.string(content)))
 	case "json":
@@ -43,7 +43,20 @@ func (p *parser) longLiteral(typ string, v value) expr.Expr {
 	return e
 }
 
-func (p *parser) number(v value) expr.Expr {
+// scalar reads a value that is no array or object.
+func (p *parser) scalar(v value) expr.Value {
+	switch v.Kind() {
+	case jsontree.Bool:
+		return expr.BoolValue(v.Text() == "true")
+	case jsontree.Number:
+		return p.number(v)
+	case jsontree.String:
+		return expr.TextValue(v.Text())
+	}
+	return expr.Value{}
+}
+
+func (p *parser) number(v value) expr.Value {
 	if v.Kind() != jsontree.String {
 		p.check(v.Want(jsontree.Number))
 	}
@@ -51,7 +64,7 @@ func (p *parser) number(v value) expr.Expr {
 	if err != nil {
 		p.failf(v, "%v", err)
 	}
-	return literal(v, n)
+	return n
 }
 
 // temporal reads the value of a datetime or of a local date or time.

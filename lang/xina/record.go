@@ -23,7 +23,7 @@ func (p *parser) record(v value) expr.Record { return p.recordLike(v, nil) }
 
 func (p *parser) recordLike(v value, other []expr.Assignment) expr.Record {
 	p.check(v.Want(jsontree.Object))
-	record := expr.Record{Pos: v.Pos(), Fields: make([]expr.Assignment, 0, v.Len())}
+	record := expr.Record{Pos: v.Pos(), Fields: carve(&p.assignments, v.Len())[:0]}
 	for key, member := range v.Members() {
 		switch i := len(record.Fields); {
 		case key == "expressions":
@@ -58,8 +58,25 @@ func (p *parser) data(v value) expr.Expr {
 	if v.Kind() >= jsontree.Array {
 		return literal(v, expr.JSONValue(string(v.AppendJSON(nil))))
 	}
-	p.parts-- // the values of records have a bound of their own
-	return p.expr(v)
+	datum := &carve(&p.literals, 1)[0]
+	datum.Pos, datum.Value = v.Pos(), p.scalar(v)
+	return datum
+}
+
+// A slab is memory for many small things, which takes few allocations.
+type slab[T any] struct {
+	free  []T
+	taken int
+}
+
+// carve takes n things from s.
+func carve[T any](s *slab[T], n int) []T {
+	if len(s.free) < n {
+		s.free = make([]T, max(n, min(s.taken, 128)))
+	}
+	part := s.free[:n:n]
+	s.free, s.taken = s.free[n:], s.taken+n
+	return part
 }
 
 // rows reads which rows the action v changes.

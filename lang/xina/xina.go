@@ -38,6 +38,7 @@ func parse[Text ~string | ~[]byte, N expr.Node](text Text, limits []expr.Limits,
 	if err != nil {
 		return none, err
 	}
+	defer root.Release()
 	node := read(&p, root)
 	if p.err != nil {
 		return none, p.err
@@ -53,6 +54,10 @@ type parser struct {
 	err    error
 	limits expr.Limits
 	parts  int
+
+	// For records, whose values have a bound of their own and count as no parts.
+	literals    slab[expr.Literal]
+	assignments slab[expr.Assignment]
 }
 
 // count counts the node at v as some parts, and reports whether all is well.
