@@ -24,13 +24,20 @@ func report(condition squirrel.Sqlizer) squirrel.SelectBuilder {
 		Where("o.id > ?", 1).Where(condition).Where(squirrel.NotEq{"o.id": 5}).OrderBy("o.id")
 }
 
+// onlyBergen shows every order, but only the customers of one city.
+func onlyBergen(t *testing.T) *policy.Policy {
+	t.Helper()
+	p, err := policy.New(policy.Rules{Tables: map[string]policy.Table{"orders": {}, "customers": {Where: c.City.Eq("Bergen")}}})
+	check(t, err)
+	return p
+}
+
 func TestConditionsInASquirrelQuery(t *testing.T) {
 	parsed := func(condition expr.Expr, err error) expr.Expr {
 		check(t, err)
 		return condition
 	}
-	bergen, err := policy.New(policy.Rules{Tables: map[string]policy.Table{"orders": {}, "customers": {Where: c.City.Eq("Bergen")}}})
-	check(t, err)
+	bergen := onlyBergen(t)
 	o, other := o.As("o"), o.As("other")
 	tests := []struct {
 		name      string
@@ -61,6 +68,25 @@ func TestConditionsInASquirrelQuery(t *testing.T) {
 				wantRows(t, ids, err, tt.want...)
 			})
 		}
+	})
+}
+
+func TestARowFilterHoldsInAJoinAndThroughALink(t *testing.T) {
+	bergen := onlyBergen(t)
+	named, err := htsql.ParseExpr("customer.name~'a'") // as two customers are
+	check(t, err)
+	eachShop(t, func(t *testing.T, d *mysqltest.Database) {
+		db := sqlx.NewDb(d.Open("mysql", ""), "mysql")
+		want := func(q squirrel.SelectBuilder, want ...int32) {
+			query, args, err := q.From("orders").OrderBy("orders.id").ToSql()
+			check(t, err)
+			ids, err := selectIDs(t.Context(), db, query, args...)
+			wantRows(t, ids, err, want...)
+		}
+		on := builder.Sqlizer(bergen.Guard(c.ID.EqExpr(o.CustomerID)), o, c)
+		want(squirrel.Select("COALESCE(customers.id, 0)").JoinClause(squirrel.Expr("LEFT JOIN customers ON ?", on)), 1, 1, 0, 0, 0, 0)
+		want(squirrel.Select("id").Where(builder.Sqlizer(named, o)), 1, 2, 3, 4)
+		want(squirrel.Select("id").Where(builder.Sqlizer(bergen.Guard(named), o)), 1, 2)
 	})
 }
 
