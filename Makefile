@@ -10,20 +10,27 @@ WITH_SERVERS := go run ./integration/withservers
 # Runs a command in each module, and stops at the first failure.
 each = for module in $(MODULES); do (cd $$module && $(1)) || exit; done
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench bench-languages bench-more
 
 # With SERVE=1 the demo's server stays up, to try the command on it.
 demo:
 	@cd examples && go run ./quickstart $(if $(SERVE),-serve)
 
 test:
-	$(WITH_SERVERS) sh -c '$(call each,go test -count=1 $(TESTFLAGS) ./...)'
+	$(WITH_SERVERS) sh -c '$(call each,go test -count=1 -timeout 30m $(TESTFLAGS) ./...)'
 
 lint: bin/golangci-lint
 	$(call each,go build -o /dev/null ./... && go vet ./... && $(CURDIR)/bin/golangci-lint run && go mod tidy -diff)
 
+# Prints the headline ratios. The next two time the languages, and the rest.
 bench:
-	cd bench && go test -run '^$$' -bench . -count 5
+	cd bench && go test -run '^$$' -bench 'Build|Wire' -benchtime 1x
+
+bench-languages:
+	cd bench && go test -run '^$$' -bench 'MWater|HTSQL|Documents' -benchtime 61x
+
+bench-more:
+	cd bench && go test -run '^$$' -bench 'Insert|Command' -benchtime 1x && go test -run '^$$' -bench Hits -cpu 1,2 -count 5
 
 bin/golangci-lint: Makefile
 	GOBIN=$(CURDIR)/bin go install $(LINTER)

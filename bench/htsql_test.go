@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/exprsql/exprsql/integration/mysqltest"
 	"github.com/exprsql/exprsql/internal/fixture"
@@ -94,18 +93,4 @@ func BenchmarkHTSQL(b *testing.B) {
 			})
 		}
 	}
-}
-
-// inTurns reports as "ratio" the median of the time of ours over that of theirs.
-func inTurns(b *testing.B, ours, theirs func()) {
-	var ratios []float64
-	for b.Loop() {
-		start := time.Now()
-		ours()
-		between := time.Now()
-		theirs()
-		ratios = append(ratios, between.Sub(start).Seconds()/time.Since(between).Seconds())
-	}
-	slices.Sort(ratios)
-	b.ReportMetric(ratios[len(ratios)/2], "ratio")
 }

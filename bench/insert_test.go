@@ -110,5 +110,3 @@ func BenchmarkInsert(b *testing.B) {
 		})
 	}
 }
-
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }

@@ -121,16 +121,7 @@ func BenchmarkMWater(b *testing.B) {
 		db, plain := openPark(b, mysqltest.New(b, server))
 		for _, q := range mwaterQueries {
 			b.Run(string(server)+"/"+q.name, func(b *testing.B) {
-				var ratios []float64
-				for b.Loop() {
-					start := time.Now()
-					q.ours(b.Context(), db)
-					between := time.Now()
-					q.theirs(b.Context(), plain)
-					ratios = append(ratios, between.Sub(start).Seconds()/time.Since(between).Seconds())
-				}
-				slices.Sort(ratios)
-				b.ReportMetric(ratios[len(ratios)/2], "ratio")
+				inTurns(b, func() { q.ours(b.Context(), db) }, func() { q.theirs(b.Context(), plain) })
 			})
 		}
 	}

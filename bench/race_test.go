@@ -66,3 +66,19 @@ func (w worst) print(names ...string) {
 		fmt.Printf("ratio %s %.3f\n", name, w[name])
 	}
 }
+
+// inTurns reports as "ratio" the median of the time of ours over that of theirs.
+func inTurns(b *testing.B, ours, theirs func()) {
+	var ratios []float64
+	for b.Loop() {
+		start := time.Now()
+		ours()
+		between := time.Now()
+		theirs()
+		ratios = append(ratios, between.Sub(start).Seconds()/time.Since(between).Seconds())
+	}
+	slices.Sort(ratios)
+	b.ReportMetric(ratios[len(ratios)/2], "ratio")
+}
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
