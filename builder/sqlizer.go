@@ -19,10 +19,10 @@ import (
 // then ANDed in, so they hold for the query if the condition does: not within an Or of
 // squirrel's, or under a NOT.
 //
-// What only a whole statement can have is an [expr.ErrUnsupported]: a CTE, an aggregate
-// that makes text or JSON of many rows, an index hint on a source, a policy's timeout or
-// most rows, and a guarded condition that could fail on a row that a filter hides. So is a
-// "?" that is no placeholder, as in a name, since squirrel cannot tell the two apart.
+// What only a whole statement can have is an [expr.ErrUnsupported]: a CTE, a part that needs
+// a setting of the server, as [GroupConcat] does, an index hint on a source, a policy's
+// timeout or most rows, and a guarded condition that could fail on a row that a filter hides.
+// So is a "?" that is no placeholder, as in a name, since squirrel cannot tell the two apart.
 func Sqlizer(condition expr.Of[bool], sources ...columns.Source) squirrel.Sqlizer {
 	s := Select(columns.Value(true)).Where(condition)
 	for i, source := range sources {

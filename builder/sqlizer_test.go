@@ -55,6 +55,7 @@ func TestSqlizer(t *testing.T) {
 func TestSqlizerRefuses(t *testing.T) {
 	long := builder.Named("long", builder.Select(id).From(books))
 	titles := builder.Subquery(builder.GroupConcat(title), builder.Select().From(books))
+	namesake := builder.Select().From(books).Where(title.EqExpr(builder.Collate(name, "exact")))
 	tests := []struct {
 		in   squirrel.Sqlizer
 		kind error
@@ -73,6 +74,7 @@ func TestSqlizerRefuses(t *testing.T) {
 
 		{builder.Sqlizer(builder.Exists(builder.Select().With(long).From(long)), authors), expr.ErrUnsupported, "a CTE"},
 		{builder.Sqlizer(name.EqExpr(titles), authors), expr.ErrUnsupported, "GROUP_CONCAT"},
+		{builder.Sqlizer(builder.Exists(namesake), authors), expr.ErrUnsupported, "outer row exactly"},
 		{builder.Sqlizer(pages.Gt(1), builder.UseIndex(books)), expr.ErrUnsupported, "index hint"},
 		{builder.Sqlizer(living, authors, books.As("b ")), expr.ErrUnsupported, "another alias"},
 		{builder.Sqlizer(living.From(authors.As("who?")), authors.As("who?")), expr.ErrUnsupported, "no placeholder"},

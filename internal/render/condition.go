@@ -15,10 +15,14 @@ func Condition(q *ir.Query, server Server) (Statement, error) {
 		return Statement{}, cannotStandAlone(what)
 	}
 	s, err := statement(q.Needs, server, func(r *renderer) {
-		if where := withFilters(q.Select).Where; where != nil {
-			r.around("(", where, ")")
-		} else {
+		switch where := withFilters(q.Select).Where; {
+		case len(r.buf) > 0 || r.hint != "": // which is all that start wrote
+			r.err = cannotStandAlone("a part that needs a setting of the statement: GROUP_CONCAT, a JSON aggregate, " +
+				"or for MariaDB a subquery that compares a text of an outer row exactly")
+		case where == nil:
 			r.write("(TRUE)")
+		default:
+			r.around("(", where, ")")
 		}
 	})
 	// Squirrel has "??" for such a mark, but undoes that only where it numbers the placeholders.
@@ -39,8 +43,6 @@ func beyondCondition(q *ir.Query) string {
 		return "a CTE"
 	case q.Timeout > 0 || q.MaxRows > 0:
 		return "a policy with a timeout or max_rows; guard it with one that has neither, and bound the statement yourself"
-	case q.Concats || q.LongSort:
-		return "GROUP_CONCAT or a JSON aggregate, which a server cuts short unless the statement says otherwise"
 	}
 	for source := range q.Select.From.Leaves() {
 		switch {
