@@ -151,6 +151,6 @@ type closingRows struct {
 }
 
 func (r closingRows) Close() error {
-	defer r.stmt.Close()
+	defer func() { _ = r.stmt.Close() }() // if the connection broke, the next command on it says so
 	return r.FullRows.Close()
 }

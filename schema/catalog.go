@@ -21,7 +21,7 @@ type Catalog struct {
 	def     Definition
 }
 
-type tag = identity.Tag
+type tag = identity.Tag //nolint:unused // it is embedded
 
 // A Table is a table or view that a query can read.
 type Table struct {
