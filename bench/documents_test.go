@@ -11,9 +11,9 @@ import (
 	"github.com/exprsql/exprsql/internal/fixture"
 )
 
-// The workload is five filters in each of Genji and SQL++ on 100,000 documents, each beside
-// the SQL that a person would write for it. That tests a value's type only where this data
-// needs it, and raises no type errors.
+// The workload is five typical filters in each of Genji and SQL++, and two costly ones, on
+// 100,000 documents. Each is beside the SQL that a person would write for it, which tests
+// a value's type only where this data needs it, and raises no type errors.
 
 const documentTables = `
 CREATE TABLE digits (d INT PRIMARY KEY);
@@ -52,6 +52,11 @@ var documentFilters = func() []documentFilter {
 			`(SELECT COUNT(*) FROM JSON_TABLE(doc, '$.ports[*]' COLUMNS (errors INT PATH '$.errors')) p WHERE p.errors > 50) > 0`},
 		{driver.SQLPP, "several", `site < 5 AND doc.model LIKE "Heron%" AND doc.seen IS MISSING`,
 			`site < 5 AND JSON_UNQUOTE(JSON_EXTRACT(doc, '$.model')) LIKE 'Heron%' AND JSON_EXTRACT(doc, '$.seen') IS NULL`},
+
+		// These two compute with values of unknown type, and so test the type of each.
+		{driver.Genji, "costly-pair", `doc.load < doc.owner.floor`,
+			`JSON_EXTRACT(doc, '$.load') + 0 < JSON_EXTRACT(doc, '$.owner.floor') + 0 AND JSON_TYPE(JSON_EXTRACT(doc, '$.load')) IN ('INTEGER', 'DOUBLE')`},
+		{driver.SQLPP, "costly-product", `doc.load * doc.owner.floor > 500`, `JSON_EXTRACT(doc, '$.load') * JSON_EXTRACT(doc, '$.owner.floor') > 500`},
 	}
 }()
 

@@ -27,6 +27,7 @@ func TestGenjiFollowsItsManualWhereTheEngineDoesNot(t *testing.T) {
 			`[6.9 & 3, typeof(6.9 & 3)]`: `[2.0, "double"]`,
 			`[typeof(0 - -9223372036854775808), -9223372036854775808 / -1 > 0]`: `["double", true]`,
 			`"\u0042\/\ud83e\udd8a"`:                     `B/🦊`,
+			`-9223372036854775808 / 1`:                   `-9223372036854775808`,
 			`count() + 1`:                                `2`,
 			`[['\x80'] > ['\x7f'], ['\x61'] = ["YQ=="]]`: `[true, false]`,
 			`["ſ" LIKE "S", "İ" LIKE "i", "ı" LIKE "İ", "ΟΔΟΣ" LIKE "οδος"]`: `[true, false, false, true]`,
@@ -56,6 +57,19 @@ func TestGenjiReadsDocuments(t *testing.T) {
 		scans := over(t.Context(), driver.Genji, "scans", "parcel = 1")
 		wantRows(scans, t, db, `[pk(), at, day, fee, typeof(big), depot || "–"]`,
 			`[[1, 1], null, null, 3.0, "integer", "Oslo–"]; [[1, 2], "2031-05-06T07:08:09.500000Z", "2031-05-06", 2.5, "double", "Bodø–"]`)
+	})
+}
+
+func TestGenjiReadsJSONHoweverItIsSpelled(t *testing.T) {
+	inDepot(t, func(t *testing.T, db *sql.DB, d *mysqltest.Database) {
+		d.Exec(`UPDATE parcels SET info = ' true\n', stops = '[ -0,\n 1E+2 ]' WHERE id = 1;
+			UPDATE parcels SET info = JSON_ARRAY(REPEAT('"🦊', 40000)), stops = '{"a": 1, "a": 2}' WHERE id = 2`)
+		wantRows(over(t.Context(), driver.Genji, "parcels", "id = 1 AND info = true"), t, db, `CAST(info AS TEXT) || CAST(stops AS TEXT)`, "true[0, 100]")
+		long := over(t.Context(), driver.Genji, "parcels", "id = 2")
+		wantRows(long, t, db, `[CAST(CAST(max(info) AS TEXT) AS ARRAY) = [max(info[0])], min(nothing_)]`, "[true, null]")
+		if d.Server == mysqltest.MariaDB {
+			wantFault(long, t, db, "CAST(stops AS TEXT)", expr.ErrData, "one key twice")
+		}
 	})
 }
 

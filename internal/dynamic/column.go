@@ -25,7 +25,9 @@ func (l *Lowering) Column(source string, column *schema.Column) Value {
 	bits, narrow := integerBits[sqltype.Base(column.SQLType)]
 	switch t := column.Type; {
 	case t == expr.JSON:
-		return Encoded(OfJSON, x)
+		v := Encoded(OfJSON, x)
+		v.stored = true
+		return v
 	case t == expr.Bool:
 		return Plain(Bool, lower.Apply(expr.Ne, x, lower.Int(0)))
 	case narrow && (t == expr.Int || t == expr.Uint):

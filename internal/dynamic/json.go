@@ -24,7 +24,7 @@ func (l *Lowering) JSON(v Value) expr.Expr {
 	null := lower.Word("null")
 	switch {
 	case v.encoded && v.kinds&Unknown == Null:
-		return fold.Coalesce(v.x, null)
+		return fold.Coalesce(v.trimmed(), null)
 	case v.encoded:
 		return v.x
 	case v.Can(Double):
@@ -63,7 +63,7 @@ func digitsOf(d expr.Expr) expr.Expr {
 
 // integer is [Value.Int] as a signed number without leading zeros, which a column need not be.
 func (v Value) integer() expr.Expr {
-	if _, ok := v.x.(*expr.Column); ok {
+	if _, ok := v.x.(*expr.Column); ok && !v.encoded {
 		return fold.Cast(v.Int(), expr.Int)
 	}
 	return v.Int()

@@ -82,7 +82,11 @@ func (l *Lowering) Ratio(a, b Value) Value {
 // Quotient is [Lowering.Ratio], but for two integers it is an integer, cut towards zero.
 func (l *Lowering) Quotient(a, b Value) Value {
 	a, b = l.Share(a), l.Share(b)
-	whole, double := fold.Call("DIV", a.integer(), nonZero(b.integer())), l.Ratio(a, b).x
+	dividend := a.integer()
+	if a.most >= surelyFits { // MySQL cannot divide the least integer by 1
+		dividend = fold.Cast(dividend, expr.Decimal)
+	}
+	whole, double := fold.Call("DIV", dividend, nonZero(b.integer())), l.Ratio(a, b).x
 	if divisor, ok := b.Constant(); a.most < surelyFits || fold.Void(whole) || ok && divisor.Int() != -1 {
 		return number(whole, double, a.most, a, b)
 	}

@@ -36,7 +36,7 @@ func (l *Lowering) Print(v Value) expr.Expr {
 func printScalar(v Value) expr.Expr {
 	if v.encoded {
 		return fold.Case(
-			fold.When(v.Is(Double), printDouble(fold.Cast(v.unquoted(), expr.Float))),
+			fold.When(v.Is(Number), fold.Coalesce(fold.Concat(v.Int()), printDouble(fold.Cast(v.unquoted(), expr.Float)))),
 			fold.When(v.Is(Text), lower.Call("JSON_QUOTE", v.unquoted())),
 			fold.Else(fold.Coalesce(v.unquoted(), lower.Word("null"))))
 	}

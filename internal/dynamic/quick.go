@@ -1,7 +1,6 @@
 package dynamic
 
 import (
-	"cmp"
 	"regexp"
 	"strings"
 
@@ -15,7 +14,12 @@ import (
 // the rows that are wanted. Only those then have their kind tested.
 
 // loose returns the cheapest JSON that equals v wherever that is known.
-func (v Value) loose() Value { return Encoded(OfJSON, cmp.Or(v.found, v.x)) }
+func (v Value) loose() Value {
+	if v.found == nil {
+		return v
+	}
+	return Encoded(OfJSON, v.found)
+}
 
 // sieve returns a test of the loose form of v. Where that finds nothing v itself may fail, so it must be reached.
 func (v Value) sieve(test expr.Expr) expr.Expr {

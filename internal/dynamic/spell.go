@@ -38,8 +38,9 @@ func (l *Lowering) spell(v Value, levels int, n notation) expr.Expr {
 	}
 	each := l.Elements(Encoded(Array, fold.Coalesce(lower.Call("JSON_EXTRACT", v.x, lower.Word("$.*")), v.x)))
 	key := fold.Exact(lower.Call("JSON_UNQUOTE", at(lower.Call("JSON_KEYS", v.x), each.index())))
+	noKey := l.guard(v.Is(Array), lower.Word(""), "an object has one key twice") // as it can on MariaDB
 	inside := Scalar(&expr.GroupConcat{
-		Args:  []expr.Expr{fold.Concat(fold.Coalesce(n.key(key), lower.Word("")), l.spell(each.Value, levels-1, n))},
+		Args:  []expr.Expr{fold.Concat(fold.Coalesce(n.key(key), noKey), l.spell(each.Value, levels-1, n))},
 		Order: []expr.Order{{X: key}, {X: each.Place}}, Separator: n.separator,
 	}, each.Source, nil)
 	bracket := func(i int) expr.Expr { return fold.If(v.Is(Array), lower.Word(n.array[i]), lower.Word(n.object[i])) }

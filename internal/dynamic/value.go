@@ -44,6 +44,7 @@ type Value struct {
 	// MISSING if that is among the kinds.
 	x       expr.Expr
 	encoded bool
+	stored  bool      // x is a column, in which MariaDB keeps any space around the JSON
 	whole   expr.Expr // of a plain number of either kind: it as an integer, or NULL
 	missing expr.Expr // of a plain value: holds where it is MISSING
 	found   expr.Expr // of an encoded value, or nil: an extraction that equals x wherever that is known, and cannot fail

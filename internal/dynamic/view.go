@@ -81,7 +81,15 @@ func Fits(x expr.Expr) expr.Expr {
 	return fold.Between(x, lower.Int(math.MinInt64), lower.Int(math.MaxInt64))
 }
 
-func (v Value) unquoted() expr.Expr { return lower.Call("JSON_UNQUOTE", v.x) }
+// trimmed returns the JSON v without space around it.
+func (v Value) trimmed() expr.Expr {
+	if v.stored {
+		return fold.Cast(v.x, expr.JSON)
+	}
+	return v.x
+}
+
+func (v Value) unquoted() expr.Expr { return lower.Call("JSON_UNQUOTE", v.trimmed()) }
 
 // view is plain where v is plain and of one of some kinds, and decoded where it is encoded.
 func (v Value) view(kinds Kinds, plain, decoded expr.Expr) expr.Expr {

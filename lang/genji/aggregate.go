@@ -80,10 +80,14 @@ func extreme(name string) func(*lowering, dynamic.Deferred) value {
 		if kind, ok := d.Scalar(); ok {
 			return dynamic.Plain(kind, l.over(name, d, value.Sortable))
 		}
+		if !d.Can(dynamic.Known) {
+			return dynamic.Count(l.over(name, d, value.Int))
+		}
 		// Each value goes behind its key, and is taken from there again.
 		best := l.over(name, d, func(v value) expr.Expr {
 			return fold.Where(v.Is(dynamic.Known), fold.Exact(fold.Concat(fold.Exact(l.SortText(v, ranking)), lower.Word(" "), l.JSON(v))))
 		})
-		return dynamic.Encoded(dynamic.OfJSON, lower.Call("SUBSTRING", best, plus(lower.Call("LOCATE", lower.Word(" "), best), lower.Int(1))))
+		text := lower.Call("SUBSTRING", best, lower.Call("LOCATE", lower.Word(" "), best))
+		return dynamic.Encoded(dynamic.OfJSON, fold.Cast(text, expr.JSON))
 	}
 }

@@ -52,11 +52,14 @@ func (l *lowering) rows(q *query) expr.Select {
 func (l *lowering) term(t term) (expr.Source, []expr.Order) {
 	if name, ok := l.tableName(t.over); ok {
 		table, source := l.table(t, name)
-		order := l.KeyOrder(source)
-		if len(order) == 0 && len(source.Columns) > 0 {
-			order = []expr.Order{{X: lower.IsNull(lower.Column(t.Pos, source.Name, source.Columns[0].Name))}}
+		if order := l.KeyOrder(source); len(order) > 0 {
+			return table, order
 		}
-		return table, order
+		if len(source.Columns) == 0 {
+			l.Fail(expr.Errorf(t.Pos, expr.ErrUnsupported, "the rows of %.80q have no fields", name))
+			return table, nil
+		}
+		return table, []expr.Order{{X: lower.IsNull(lower.Column(t.Pos, source.Name, source.Columns[0].Name))}}
 	}
 	l.Pos = t.Pos
 	each := l.Over(l.deferred(t.over))
