@@ -68,11 +68,13 @@ func (l *Lowering) Quantify(every bool, v Value, test func(element Value) Value)
 	if each.readInPlace(v); every {
 		pick = "MIN"
 	}
-	// The place ties the aggregate to its table. Only if that has no rows is the kind of v in doubt.
-	passes := fold.And(fold.NotNull(each.Place), fold.IsTrue(l.Close(l.Defer(func() Value { return test(each.Value) }), l.holds)))
-	if fold.Never(passes) {
-		passes = fold.IsNull(each.Place)
+	passes := fold.IsTrue(l.Close(l.Defer(func() Value { return test(each.Value) }), l.holds))
+	if l.noteSources(map[string]bool{}, passes)[each.Source.Alias] {
+		each.Source.Columns = each.Source.Columns[1:]
+	} else { // the aggregate would be one of an outer select
+		passes = lower.Apply(expr.And, fold.NotNull(each.Place), passes)
 	}
+	// Only if the table has no rows is the kind of v in doubt.
 	empty := fold.Where(fold.Or(v.Is(Array), l.guard(v.Is(Array|Unknown), fold.False, notACollection)), lower.Bool(every))
 	return Plain(Bool, fold.Coalesce(Scalar(lower.Call(pick, passes), each.Source, nil), empty)).MissingIf(v)
 }
@@ -90,7 +92,8 @@ func (l *Lowering) In(v, array Value, otherwise expr.Expr) Value {
 	case array.built:
 		found = l.among(v, array.items)
 	case ok && v.kinds == Text && unescaped.MatchString(constant.String()):
-		found = fold.And(array.containsSieve(v), lower.Call("JSON_OVERLAPS", array.x, parsed(l.Array([]Value{v}).x)), array.Is(Array))
+		elements := l.extract(array.x, "[*]") // of an array, and of nothing else
+		found = fold.And(array.containsSieve(v), lower.Call("JSON_OVERLAPS", elements, parsed(l.Array([]Value{v}).x)))
 	default:
 		each := l.Elements(array)
 		found = Exists(each.Source, l.Close(l.Defer(func() Value { return l.Compare(expr.Eq, each.Value, v) }), l.holds))
@@ -120,8 +123,13 @@ func (l *Lowering) among(v Value, items []Value) expr.Expr {
 	if v.encoded && len(texts) > 0 {
 		text = fold.And(v.textSieve(func(text expr.Expr) expr.Expr { return fold.In(text, texts...) }), v.Is(Text))
 	}
-	if v.encoded {
-		number = fold.And(v.sieve(lower.Call("JSON_OVERLAPS", v.loose().x, parsed(l.Array(numbers).x))), number)
+	if v.encoded && len(numbers) > 0 {
+		spellings := make([]expr.Expr, len(numbers))
+		for i, n := range numbers {
+			spellings[i] = n.spelling()
+		}
+		sieve := v.sieve(lower.Call("JSON_OVERLAPS", v.loose().x, parsed(l.Array(numbers).x)))
+		number = fold.And(sieve, fold.Or(fold.In(fold.Exact(v.x), spellings...), number))
 	}
 	return fold.Or(append(tests, text, fold.In(v.x, plain...), number)...)
 }

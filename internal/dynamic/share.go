@@ -140,22 +140,12 @@ func (l *Lowering) within(bindings []binding, x expr.Expr) expr.Expr {
 	if column, ok := x.(*expr.Column); ok && len(bindings) == 1 && bindings[0].once != nil && column.Table.Name == bindings[0].table.Alias {
 		return bindings[0].once
 	}
-	read, left := map[string]bool{}, limit.Parts(l.Scope.Limits())
-	note := func(n expr.Node) bool {
-		if column, ok := n.(*expr.Column); ok {
-			read[column.Table.Name] = true
-		}
-		if left--; left == 0 {
-			l.Fail(limit.TooManyParts(l.Pos, l.Scope.Limits()))
-		}
-		return left > 0
-	}
-	expr.Inspect(x, note)
+	read := l.noteSources(map[string]bool{}, x)
 	var tables []expr.Source
 	for _, b := range slices.Backward(bindings) {
 		if read[b.table.Alias] || b.once != nil {
 			tables = append(tables, b.table)
-			expr.Inspect(b.table, note)
+			l.noteSources(read, b.table)
 		}
 	}
 	for inner := range slices.Chunk(tables, tablesPerJoin) {
@@ -163,6 +153,21 @@ func (l *Lowering) within(bindings []binding, x expr.Expr) expr.Expr {
 		x = Scalar(x, Join(expr.StraightJoin, inner...), nil)
 	}
 	return x
+}
+
+// noteSources adds to read the names of the sources whose columns are in root, and returns it.
+func (l *Lowering) noteSources(read map[string]bool, root expr.Node) map[string]bool {
+	left := limit.Parts(l.Scope.Limits())
+	expr.Inspect(root, func(n expr.Node) bool {
+		if column, ok := n.(*expr.Column); ok {
+			read[column.Table.Name] = true
+		}
+		if left--; left == 0 {
+			l.Fail(limit.TooManyParts(l.Pos, l.Scope.Limits()))
+		}
+		return l.err == nil
+	})
+	return read
 }
 
 // Join joins sources from left to right. It is nil if there are none.
