@@ -125,7 +125,7 @@ func each[T any](ctx context.Context, db DB, j job, f func(row T, keys []expr.Va
 		return nil, err
 	}
 	q := p.Result
-	reader, err := mapping.NewReader[T](columnsOf(q.Columns[:len(q.Columns)-q.Keys]), q.Keys)
+	reader, err := readerFor[T](q)
 	if err != nil {
 		return nil, err
 	}
@@ -145,15 +145,23 @@ func each[T any](ctx context.Context, db DB, j job, f func(row T, keys []expr.Va
 			return q, run.Explain(err)
 		}
 	}
+	if reader.Reset(); q.Readers != nil {
+		q.Readers.Put(reader)
+	}
 	return q, run.Explain(rows.Err())
 }
 
-func columnsOf(list []plan.Column) []mapping.Column {
-	columns := make([]mapping.Column, len(list))
-	for i, c := range list {
+func readerFor[T any](q *plan.Result) (*mapping.Reader[T], error) {
+	if q.Readers != nil {
+		if reader, ok := q.Readers.Get().(*mapping.Reader[T]); ok {
+			return reader, nil
+		}
+	}
+	columns := make([]mapping.Column, len(q.Columns)-q.Keys)
+	for i, c := range q.Columns[:len(columns)] {
 		columns[i] = mapping.Column{Name: c.Name, Type: c.Type, Spare: c.Spare, Table: c.Table, Source: c.Source, XINAType: c.XINAType}
 	}
-	return columns
+	return mapping.NewReader[T](columns, q.Keys)
 }
 
 // A request asks for the rows of a select.

@@ -17,8 +17,24 @@ type Reader[T any] struct {
 	keys    []expr.Value // of the columns past those that a T holds
 	finish  func()       // completes row from the targets; may be nil
 
-	dest []any
+	dest    []any
+	served  []served // what dest was made for
+	started bool     // on the present result
 }
+
+// served is what a server says of a column.
+type served struct {
+	name  string
+	scale int64
+}
+
+func servedOf(t *sql.ColumnType) served {
+	_, scale, _ := t.DecimalSize()
+	return served{t.DatabaseTypeName(), scale}
+}
+
+// Reset readies r, which has had no error, for another result of the same statement.
+func (r *Reader[T]) Reset() { r.started = false }
 
 // A part is a struct that a row points to, unless all its columns are NULL.
 type part struct {
@@ -114,7 +130,13 @@ func (r *Reader[T]) start(rows *sql.Rows) error {
 	if want := len(r.targets) + len(r.keys); len(types) != want {
 		return invalid("the result has %d columns, not the %d that were selected", len(types), want)
 	}
-	r.dest = make([]any, len(types))
+	if r.started = true; slices.EqualFunc(r.served, types, func(s served, t *sql.ColumnType) bool { return s == servedOf(t) }) {
+		return nil
+	}
+	r.dest, r.served = make([]any, len(types)), make([]served, len(types))
+	for i, t := range types {
+		r.served[i] = servedOf(t)
+	}
 	for i, target := range r.targets {
 		if r.dest[i] = new(presence); target.IsValid() {
 			r.dest[i] = destination(target, r.columns[i], types[i])
@@ -129,7 +151,7 @@ func (r *Reader[T]) start(rows *sql.Rows) error {
 
 // Read returns the current row of rows, and its keys. Those last until the next call.
 func (r *Reader[T]) Read(rows *sql.Rows) (row T, keys []expr.Value, err error) {
-	if r.dest == nil {
+	if !r.started {
 		err = r.start(rows)
 	}
 	switch {

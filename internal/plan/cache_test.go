@@ -136,7 +136,7 @@ func outcome(p plan.Plan, err error, server render.Server) string {
 	}
 	first, more, err := p.First(server)
 	result := *p.Result
-	result.Page = nil
+	result.Page, result.Readers = nil, nil
 	return fmt.Sprintf("%s %#v %v %v %+v %+v", first.SQL, first.Args, more, err, result, p.Page)
 }
 

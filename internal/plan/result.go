@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
@@ -13,8 +14,10 @@ import (
 // A Result is what a statement gives back, and on what terms. It is shared between plans.
 type Result struct {
 	ir.Delivery
-	Columns []Column     // of a select, its keys too
-	Names   []string     // of the Columns, if the server knows any by another; else nil
+	Columns []Column // of a select, its keys too
+	Names   []string // of the Columns, if the server knows any by another; else nil
+	// Readers is where a caller can leave what it made to read the rows. It is nil unless the plan is kept.
+	Readers *sync.Pool
 	Single  write.Single // of a write that has no Steps
 }
 
@@ -61,6 +64,7 @@ func resultOf(q *ir.Query) *Result {
 // detach has r let go of the query's text, of which a name may be a part. It returns about how many bytes r holds.
 func (r *Result) detach() int {
 	const perPart = 128
+	r.Readers = new(sync.Pool)
 	size := perPart * (1 + len(r.Columns) + len(r.Rules))
 	for i := range r.Columns {
 		column := &r.Columns[i]
