@@ -2,6 +2,7 @@ package policies
 
 import (
 	"context"
+	"strings"
 	"testing"
 
 	"github.com/exprsql/exprsql/expr"
@@ -79,5 +80,39 @@ func TestAnUpdateCannotMoveARowOutByWayOfAnotherSource(t *testing.T) {
 		wantRows(ctx, t, db, short(`@notes.body`), "a; b")
 		fixture.Must(db.ExecContext(ctx, short(joined+`true}]}`)))
 		wantRows(ctx, t, db, short(`@notes.body`), "x; x")
+	})
+}
+
+func TestAFilterTellsTextsApartInASubquery(t *testing.T) {
+	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
+		d.Exec(`CREATE TABLE members (name VARCHAR(9) NOT NULL, login VARCHAR(9) COLLATE utf8mb4_bin NOT NULL);
+			INSERT INTO members VALUES ('ann', 'ann'), ('bob', 'bob');
+			CREATE TABLE notes (id INT PRIMARY KEY, owner VARCHAR(9) CHARACTER SET utf8mb4 NOT NULL);
+			INSERT INTO notes VALUES (1, 'ann'), (2, 'Ann'), (3, 'Bob'), (4, 'bob')`)
+		db := d.Open("exprsql", "")
+		for _, pair := range []string{
+			`@members.name, {"type": "collate", "e": @notes.owner, "collation": "exact"}`,
+			`{"$$crc32": [@members.name]}, {"$$crc32": [@notes.owner]}`,
+			`@members.login, @notes.owner`,
+		} {
+			p := parse(short(`{"tables": {"notes": {"where":
+			  {"$>": [{"type": "select", "select": {` + count + `, "from": "members", "where": {"$=": [` + pair + `]}}}, 0]}}}}`))
+			wantRows(policy.With(t.Context(), p), t, db, short(`@notes.id`), "1; 4")
+		}
+	})
+}
+
+func TestARequirementOfAFilterIsNotTakenForOneOfTheQuery(t *testing.T) {
+	p := parse(short(`{"tables": {"t": {"where": {"type": "require", "condition": {"$<": [@n, 5]}, "e": true, "message": "a secret"}}}}`))
+	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
+		d.Exec(`CREATE TABLE t (id INT PRIMARY KEY, n INT NOT NULL); INSERT INTO t VALUES (1, 1), (2, 9)`)
+		db, ctx := d.Open("exprsql", ""), policy.With(t.Context(), p)
+		const own = `{"type": "require", "condition": {"$>": [@t.id, 0]}, "e": @t.id, "message": "no id"}`
+		for _, query := range []string{`@t.id`, own, `{"columns": [{"e": ` + own + `}], "from": "t"}`} {
+			_, err := spell(db.QueryContext(ctx, short(query)))
+			if wantFault(t, err, expr.ErrData); err != nil && strings.Contains(err.Error(), "no id") {
+				t.Errorf("%s: got %v, though every row has an id", query, err)
+			}
+		}
 	})
 }

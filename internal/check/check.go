@@ -213,6 +213,9 @@ func (c *checker) node(n ir.Node) *ir.Node {
 	}
 	n.Risky = (n.Kind != ir.Aggregate || n.Level > 0) && (n.Risky || !cannotFail(&n))
 	c.anyRisk = c.anyRisk || n.Risky
+	if c.inFilter || c.filtered != nil {
+		c.noteOuterText(&n)
+	}
 	if len(c.slab) == cap(c.slab) {
 		c.slab = make([]ir.Node, 0, min(max(c.nodes/2, 6), 256))
 	}

@@ -74,6 +74,7 @@ func (c *checker) filter(source *ir.Source, view *access.View) {
 		env.Args = append(env.Args, driver.NamedValue{Name: v.Name, Value: v.Value})
 	}
 	own := newChecker(env, nil)
+	own.query = c.query // whose statement holds the filter, and so needs what that needs
 	own.inFilter, own.reads, own.sources = true, c.reads, slices.Clip(c.sources)
 	own.scope = &scope{level: source.Level, first: len(c.sources), from: source, clause: inWhere}
 	own.limits.Selects = mostSelects
@@ -92,7 +93,6 @@ func (c *checker) filter(source *ir.Source, view *access.View) {
 	c.addParts(source.Pos, own.nodes+limit.PartsOfSelect)
 	c.nestedView = c.nestedView || own.nestedView
 	c.lateFilter = c.lateFilter || condition.Nested
-	c.query.Concats = c.query.Concats || own.query.Concats
 	source.Filter = ir.All(source.Filter, condition)
 
 	if c.filtered == nil {
@@ -129,4 +129,22 @@ func conjuncts(list []*ir.Node, condition *ir.Node) []*ir.Node {
 		list = conjuncts(list, part)
 	}
 	return list
+}
+
+// noteOuterText looks at what a subquery does with a text of a filtered row. If that can tell
+// texts apart which their collation does not, one row must not be given the answer for another.
+func (c *checker) noteOuterText(n *ir.Node) {
+	for _, x := range n.Args {
+		if x.Kind != ir.Column || !x.Type.IsText() || c.scope == nil || x.Source.Level >= c.scope.level || !c.inFilter && x.Source.Filter == nil {
+			continue
+		}
+		differs := func(y *ir.Node) bool {
+			return y.Kind != ir.Literal && (y.Kind != ir.Column || y.Source.Table == nil || y.Column.Collation != x.Column.Collation)
+		}
+		compares := n.Kind == ir.In || n.Kind == ir.Between || n.Kind == ir.Infix && n.Op.IsComparison() && n.Op != expr.Like && n.Op != expr.Regexp
+		if c.query.ExactOuter || !c.spend(n.Pos, len(n.Args)) {
+			return
+		}
+		c.query.ExactOuter = !compares || slices.ContainsFunc(n.Args, differs)
+	}
 }

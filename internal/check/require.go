@@ -12,6 +12,9 @@ import (
 func (c *checker) requirement(e *expr.Require) *ir.Node {
 	n := c.require(c.expr(e.Condition), c.bitsAsNumber(c.expr(e.X)))
 	rule := ir.Rule{Pos: e.Pos, Message: e.Message}
+	if c.inFilter { // whose text is not for the client to see
+		rule = ir.Rule{Message: "a row filter of the policy cannot be computed"}
+	}
 	// Lowering can repeat a node, and a key to group by must stay equal to its repetition.
 	recent := max(len(c.query.Rules)-64, 0)
 	at := slices.Index(c.query.Rules[recent:], rule)

@@ -48,7 +48,7 @@ type Needs struct {
 	Tallest  *Node // the one for which the server recurses deepest; may be nil
 	Concats  bool  // it joins the values of a group
 	LongSort bool  // it must sort exactly by text whose sort key can be very long
-	// ExactOuter tells that a subquery reads a text of an outer select more exactly than its collation does.
+	// ExactOuter tells that a subquery may read a text of an outer select more exactly than its collation does.
 	ExactOuter bool
 	Recurses   bool // it has a recursive CTE of distinct rows
 }
