@@ -16,7 +16,6 @@ func (c *conn) execSQL(ctx context.Context, query string, args []driver.NamedVal
 
 func (c *conn) prepareSQL(ctx context.Context, query string) (driver.Stmt, error) {
 	defer c.watch(ctx).end() // preparing can wait for a lock
-	c.prepared.notice(query)
 	stmt, err := c.prepared.prepareWithRoom(ctx, c.inner, query)
 	if err != nil {
 		return nil, err
@@ -49,6 +48,7 @@ func (s sqlStmt) ExecContext(ctx context.Context, args []driver.NamedValue) (dri
 }
 
 func (s sqlStmt) start(ctx context.Context, args []driver.NamedValue) (*report, error) {
+	s.conn.prepared.notice(s.sql)
 	r := s.conn.connector.report(ctx, s.sql)
 	if r != nil {
 		r.Language = SQL

@@ -157,3 +157,15 @@ level=INFO msg=query language=builder rows=1 cache_hit=`
 		}
 	})
 }
+
+func TestStatementsArePreparedAnewAfterAPreparedChangeOfTheSession(t *testing.T) {
+	onLibrary(t, func(t *testing.T, d *mysqltest.Database) {
+		const query = "SELECT ? || 0"
+		db, _ := oneSession(t, d, "cacheSQL=true")
+		set := fixture.Must(db.PrepareContext(t.Context(), "SET sql_mode = ?"))
+		defer set.Close()
+		wantRows(t.Context(), t, db, query, "1", 7)
+		fixture.Must(set.ExecContext(t.Context(), "PIPES_AS_CONCAT"))
+		wantRows(t.Context(), t, db, query, "70", 7)
+	})
+}
