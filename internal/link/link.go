@@ -23,8 +23,8 @@ type Link struct {
 	Backward bool
 	// Names are all that it answers to, the most particular first.
 	Names []string
-
-	declared bool
+	// Declared tells that the catalog names it, and not a foreign key.
+	Declared bool
 }
 
 // Of returns the links of table: those that the catalog names, and those of foreign keys.
@@ -37,7 +37,7 @@ func Of(scope lower.Scope, table *schema.Table) []Link {
 	}
 	for _, l := range table.Links {
 		backward := l.Plural || isUnique(table, l.Columns) && !slices.Equal(l.To, l.Table.PrimaryKey)
-		add(Link{Columns: l.Columns, Table: l.Table, To: l.To, Plural: l.Plural, Backward: backward, Names: []string{l.Name}, declared: true})
+		add(Link{Columns: l.Columns, Table: l.Table, To: l.To, Plural: l.Plural, Backward: backward, Names: []string{l.Name}, Declared: true})
 	}
 	for _, key := range keysOf(table) {
 		names := append(keyNames(key), key.Table.Name)
@@ -98,7 +98,7 @@ func isUnique(table *schema.Table, columns []*schema.Column) bool {
 func Find(links []Link, pos expr.Pos, name string) (*Link, error) {
 	var found []*Link
 	for i := range links {
-		if l := &links[i]; l.answers(name) && l.declared {
+		if l := &links[i]; l.answers(name) && l.Declared {
 			return l, nil
 		} else if l.answers(name) {
 			found = append(found, l)

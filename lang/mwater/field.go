@@ -17,15 +17,27 @@ type referent struct {
 	column  *schema.Column
 }
 
-// resolve looks a name up in table. A link that the catalog declares hides a
-// column of the same name, and a column hides the link of a foreign key.
+// resolve looks a name up in table. A formula that exists hides all else.
 func (l *lowerer) resolve(table *schema.Table, n name) (referent, error) {
-	if i := slices.IndexFunc(table.Formulas, func(f schema.Formula) bool { return strings.EqualFold(f.Name, n.text) }); i >= 0 {
-		return referent{formula: l.formula(table, &table.Formulas[i])}, nil
+	if f := l.formulaNamed(table, n); f != nil && l.shows(f) {
+		return referent{formula: f}, nil
 	}
+	return l.stored(table, n)
+}
+
+// formulaNamed returns a formula of table, even one that a policy hides, or nil.
+func (l *lowerer) formulaNamed(table *schema.Table, n name) *formula {
+	if i := slices.IndexFunc(table.Formulas, func(f schema.Formula) bool { return strings.EqualFold(f.Name, n.text) }); i >= 0 {
+		return l.formula(table, &table.Formulas[i])
+	}
+	return nil
+}
+
+// stored looks a name up among the columns and links of table. A link that the catalog
+// declares hides a column of the same name, and a column hides the link of a foreign key.
+func (l *lowerer) stored(table *schema.Table, n name) (referent, error) {
 	found, err := link.Find(l.linksOf(table), n.Pos, n.text)
-	declared := found != nil && slices.ContainsFunc(table.Links, func(k schema.TableLink) bool { return strings.EqualFold(k.Name, n.text) })
-	if column := table.Column(n.text); column != nil && !declared && l.scope.Shows(table, column) {
+	if column := table.Column(n.text); column != nil && (found == nil || !found.Declared) && l.scope.Shows(table, column) {
 		return referent{column: column}, nil
 	}
 	return referent{link: found}, err
@@ -47,7 +59,7 @@ func (l *lowerer) field(p *place, n *field) value {
 		return read(n.Pos, p.current(), r.column).individual()
 	case r.link != nil:
 		return l.linkedKey(p, n, r.link).individual()
-	case r.formula != nil && l.shows(r.formula):
+	case r.formula != nil:
 		return l.expand(p, n.column, r.formula)
 	default:
 		l.err = suggest.Unknown(n.column.Pos, n.column.text, slices.Values(l.fieldNames(p.table)), "no column %.80q in %s", p.table.Name)

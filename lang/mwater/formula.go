@@ -104,8 +104,11 @@ func (s *search) in(table *schema.Table, n node) bool {
 	}
 	switch n := n.(type) {
 	case *field:
-		r, _ := s.resolve(table, n.column) // what is ambiguous is not found
-		return r == referent{} || r.formula != nil && s.inFormula(r.formula) || r.link != nil && len(s.scope.Key(r.link.Table)) == 0
+		if f := s.formulaNamed(table, n.column); f != nil {
+			return s.inFormula(f)
+		}
+		r, _ := s.stored(table, n.column) // what is ambiguous is not found
+		return r == referent{} || r.link != nil && len(s.scope.Key(r.link.Table)) == 0
 	case *rowID:
 		return len(s.scope.Key(table)) == 0
 	case *operation:

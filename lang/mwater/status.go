@@ -81,7 +81,7 @@ func (l *lowerer) aggregates(table *schema.Table, n node) bool {
 	case *field:
 		r, _ := l.resolve(table, n.column) // lowering reports the fault
 		f := r.formula
-		if f == nil || f.err != nil || !l.shows(f) {
+		if f == nil || f.err != nil {
 			return false
 		}
 		if f.aggregates == nil {
