@@ -12,6 +12,7 @@ import (
 	"github.com/exprsql/exprsql/internal/caller"
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/limit"
+	"github.com/exprsql/exprsql/internal/lower"
 	"github.com/exprsql/exprsql/internal/trace"
 	"github.com/exprsql/exprsql/schema"
 )
@@ -150,9 +151,10 @@ type checker struct {
 	limits     expr.Limits
 	policing
 
-	inLowered bool      // what is being checked is what a language made of its text
-	aliases   int       // how many languages have asked for
-	now       time.Time // what they take for the present; zero until the first
+	inLowered bool       // what is being checked is what a language made of its text
+	work      lower.Work // of the languages
+	aliases   int        // how many languages have asked for
+	now       time.Time  // what they take for the present; zero until the first
 }
 
 // policing is the part of a checker that policies need.

@@ -159,3 +159,5 @@ func (s languageScope) Now() time.Time {
 }
 
 func (s languageScope) Limits() expr.Limits { return s.c.limits }
+
+func (s languageScope) Work() *lower.Work { return &s.c.work }

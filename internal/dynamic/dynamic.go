@@ -39,7 +39,6 @@ type Lowering struct {
 	rules   Rules
 	frame   frame
 	effects int // how many nodes have been made that can fail, or that change something
-	parts   int
 	err     error
 }
 
@@ -67,8 +66,8 @@ func (l *Lowering) Failf(kind error, format string, args ...any) Value {
 
 // spend counts some nodes, so that too many are refused before they take the memory.
 func (l *Lowering) spend(parts int) {
-	limits := l.Scope.Limits()
-	if l.parts += parts; l.err == nil && l.parts > limit.Parts(limits) {
+	limits, work := l.Scope.Limits(), l.Scope.Work()
+	if work.Parts += parts; l.err == nil && work.Parts > limit.Parts(limits) {
 		l.err = limit.TooManyParts(l.Pos, limits)
 	}
 }

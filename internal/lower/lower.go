@@ -63,7 +63,13 @@ type Scope interface {
 	Now() time.Time
 	// Limits returns those that hold.
 	Limits() expr.Limits
+	// Work returns where lowering counts what it does.
+	Work() *Work
 }
+
+// Work is what lowering all the texts of one statement has taken. They share its bounds,
+// since a short text can take nearly all and leave a small tree.
+type Work struct{ Parts, Steps int }
 
 // ErrUnbound means that a statement is being prepared, and so has no arguments yet.
 // Lowering passes it on, and is tried again when they are known.

@@ -25,6 +25,7 @@ type whole struct {
 	catalog *schema.Catalog
 	tables  []*schema.Table
 	aliases int
+	work    Work
 }
 
 func (w *whole) Table(pos expr.Pos, name string) (*schema.Table, error) {
@@ -52,3 +53,4 @@ func (*whole) Allow(expr.Pos, string) error                 { return nil }
 func (*whole) Argument(*expr.Param) (any, error)            { return nil, ErrUnbound }
 func (*whole) Now() time.Time                               { return time.Now().UTC() }
 func (*whole) Limits() expr.Limits                          { return limit.Of() }
+func (w *whole) Work() *Work                                { return &w.work }

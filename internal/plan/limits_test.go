@@ -141,3 +141,16 @@ func BenchmarkGrowth(b *testing.B) {
 		}
 	}
 }
+
+func TestEmbeddedTextsShareTheBoundOnWork(t *testing.T) {
+	for language, text := range map[string]string{ // each takes much to lower, and leaves little
+		"sqlpp": nested(4, "EXISTS (SELECT ", " AS a FROM [1] x ORDER BY a,a,a,a,a,a,a)"),
+		"htsql": "exists(books.define(a:=1)" + strings.Repeat("{*}", 60) + "{id})",
+	} {
+		e := fmt.Sprintf(`{"type":"embedded","language":%q,"text":%q}`, language, text)
+		one, all := compileWithin(expr.Limits{}, `{"where":`+e+`}`), compileWithin(expr.Limits{}, `{"where":{"$and":[`+many(2000, e)+`true]}}`)
+		if one != nil || !errors.Is(all, expr.ErrLimit) {
+			t.Errorf("%s: got %v for one text, and %v for many", language, one, all)
+		}
+	}
+}

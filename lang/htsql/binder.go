@@ -19,12 +19,13 @@ type binder struct {
 	links  map[*schema.Table][]link.Link
 	newRow *shape // of the row that is being inserted; may be nil
 
-	parts, steps, depth int
-	err                 error
+	work  *lower.Work
+	depth int
+	err   error
 }
 
 func newBinder(scope lower.Scope) *binder {
-	return &binder{scope: scope, limits: scope.Limits(), links: map[*schema.Table][]link.Link{}}
+	return &binder{scope: scope, limits: scope.Limits(), work: scope.Work(), links: map[*schema.Table][]link.Link{}}
 }
 
 // A term is what a piece of syntax means: a value, or rows. A column that is
@@ -60,7 +61,7 @@ func (b *binder) failf(pos expr.Pos, format string, args ...any) *value {
 
 // count counts what takes memory, and reports whether all is well.
 func (b *binder) count(pos expr.Pos, parts int) bool {
-	if b.parts += parts; b.err == nil && b.parts > limit.Parts(b.limits) {
+	if b.work.Parts += parts; b.err == nil && b.work.Parts > limit.Parts(b.limits) {
 		b.err = limit.TooManyParts(pos, b.limits)
 	}
 	return b.err == nil
@@ -68,7 +69,7 @@ func (b *binder) count(pos expr.Pos, parts int) bool {
 
 // spend counts the steps of a search, and reports whether all is well.
 func (b *binder) spend(pos expr.Pos, steps int) bool {
-	if b.steps += steps; b.err == nil && b.steps > limit.Steps(b.limits) {
+	if b.work.Steps += steps; b.err == nil && b.work.Steps > limit.Steps(b.limits) {
 		b.err = expr.Errorf(pos, expr.ErrLimit, "checking the query would take more than %d steps", limit.Steps(b.limits))
 	}
 	return b.err == nil

@@ -141,8 +141,9 @@ func (b *binder) filteredRows(base *flow, condition *value) *flow {
 }
 
 func (b *binder) shapeOf(pos expr.Pos, table *schema.Table) *shape {
-	b.count(pos, len(table.Columns)/8)
-	return &shape{table: table, columns: b.scope.Columns(table)}
+	columns := b.scope.Columns(table)
+	b.count(pos, len(columns)/8)
+	return &shape{table: table, columns: columns}
 }
 
 // leaves reports whether the step f leads to other rows than those of its base.
@@ -153,7 +154,7 @@ func (f *flow) isJoinable() bool { return !f.leaves() || f.kind == linkedRows &&
 
 // meet returns the last flow that both x and y start with.
 func (b *binder) meet(x, y *flow) *flow {
-	for ; x != y; b.steps++ {
+	for ; x != y; b.work.Steps++ {
 		if x.depth < y.depth {
 			x, y = y, x
 		}

@@ -49,7 +49,7 @@ func (p place) exists(pos expr.Pos) expr.Expr {
 }
 
 func (b *binder) newFrame() *frame {
-	b.parts += limit.PartsOfSelect
+	b.work.Parts += limit.PartsOfSelect
 	return &frame{binder: b, sources: &sources{rows: link.None(b.scope)}, places: map[*flow]place{}}
 }
 

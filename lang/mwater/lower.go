@@ -69,6 +69,8 @@ func (l *lowerer) dispatch(p *place, n node) value {
 
 // spend counts parts, and reports whether all is well.
 func (l *lowerer) spend(pos expr.Pos, parts int) bool {
+	work := l.scope.Work()
+	work.Parts += parts
 	if l.parts += parts; l.again {
 		l.repeated += parts
 	}
@@ -76,7 +78,7 @@ func (l *lowerer) spend(pos expr.Pos, parts int) bool {
 	const free, perPart = 20_000, 16
 	switch limits := l.scope.Limits(); {
 	case l.err != nil:
-	case l.parts > limit.Parts(limits):
+	case work.Parts > limit.Parts(limits):
 		l.err = limit.TooManyParts(pos, limits)
 	case l.repeated > free+perPart*(l.parts-l.repeated):
 		l.failf(pos, expr.ErrLimit, "the SQL would repeat parts of the query more than %d times over", perPart)
