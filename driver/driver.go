@@ -1,9 +1,11 @@
 package driver
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"database/sql/driver"
+	"errors"
 
 	"github.com/go-sql-driver/mysql"
 
@@ -41,21 +43,22 @@ func (sqlDriver) OpenConnector(dsn string) (driver.Connector, error) {
 	return connector, nil
 }
 
-// ConnectorOf returns the connector of a handle that this driver opened. It
-// reports false for any other handle.
-//
-// Behind a driver that wraps this one, such as otelsql's, it has to ask one of the
-// handle's connections. It then waits for one, and reports false if none can be opened.
-func ConnectorOf(db *sql.DB) (*Connector, bool) {
+// ConnectorOf returns the connector of a handle that this driver opened, and fails for any other.
+// Behind a driver that wraps this one, such as otelsql's, it has to ask one of the handle's connections.
+func ConnectorOf(ctx context.Context, db *sql.DB) (*Connector, error) {
 	switch d := db.Driver().(type) {
 	case *mysql.MySQLDriver:
-		return nil, false
+		return nil, errOtherDriver
 	case sqlDriver:
 		if d.connector != nil {
-			return d.connector, true
+			return d.connector, nil
 		}
 	}
-	reply, _ := caller.Ask(context.Background(), db.ExecContext)
-	connector, ok := reply.Connector.(*Connector)
-	return connector, ok
+	reply, err := caller.Ask(ctx, db.ExecContext)
+	if connector, ok := reply.Connector.(*Connector); ok {
+		return connector, nil
+	}
+	return nil, cmp.Or(err, errOtherDriver)
 }
+
+var errOtherDriver = errors.New("the handle was not opened by exprsql's driver")

@@ -115,9 +115,9 @@ func wantAnswers(t *testing.T, answers []answer) {
 
 func connectorOf(t *testing.T, db *sql.DB) *driver.Connector {
 	t.Helper()
-	connector, ok := driver.ConnectorOf(db)
-	if !ok {
-		t.Fatal("the handle is not exprsql's")
+	connector, err := driver.ConnectorOf(t.Context(), db)
+	if err != nil {
+		t.Fatal(err)
 	}
 	return connector
 }

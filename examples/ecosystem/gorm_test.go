@@ -116,8 +116,8 @@ func TestGORMOpensByNameAndSharesItsTransaction(t *testing.T) {
 		db, err := orm.DB()
 		check(t, err)
 		defer db.Close()
-		if _, ok := driver.ConnectorOf(db); !ok {
-			t.Error("the handle has no connector")
+		if _, err := driver.ConnectorOf(t.Context(), db); err != nil {
+			t.Error(err)
 		}
 
 		tx := orm.Begin()

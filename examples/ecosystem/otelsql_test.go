@@ -82,9 +82,9 @@ func TestOtelsqlOpensByNameAndReloads(t *testing.T) {
 		_, err = selectIDs(ctx, db, `{"from": "vans"}`)
 		wantError(t, err, expr.ErrUnknownName)
 		d.Exec("CREATE TABLE vans (id INT PRIMARY KEY); INSERT INTO vans VALUES (8)")
-		connector, ok := driver.ConnectorOf(opened)
-		if !ok {
-			t.Fatal("the handle has no connector")
+		connector, err := driver.ConnectorOf(t.Context(), opened)
+		if err != nil {
+			t.Fatal(err)
 		}
 		check(t, connector.Reload(ctx))
 		ids, err := selectIDs(ctx, db, `{"from": "vans"}`)
@@ -93,7 +93,7 @@ func TestOtelsqlOpensByNameAndReloads(t *testing.T) {
 		other, err := otelsql.Open("mysql", d.DSN)
 		check(t, err)
 		defer other.Close()
-		if _, ok := driver.ConnectorOf(other); ok {
+		if _, err := driver.ConnectorOf(t.Context(), other); err == nil {
 			t.Error("a handle of go-sql-driver has a connector")
 		}
 	})

@@ -112,9 +112,9 @@ func TestCachesAndHookWorkBehindWrappers(t *testing.T) {
 	eachStack(t, func(t *testing.T, _ *mysqltest.Database, open opener) {
 		var seen journal
 		db := open(driver.Options{Policy: ownOrders(t), Hook: seen.hook})
-		connector, ok := driver.ConnectorOf(db.DB)
-		if !ok {
-			t.Fatal("the handle has no connector")
+		connector, err := driver.ConnectorOf(t.Context(), db.DB)
+		if err != nil {
+			t.Fatal(err)
 		}
 		both := func(customer int, large int32, all ...int32) {
 			ctx := policy.WithValue(t.Context(), "customer", customer)

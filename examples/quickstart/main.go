@@ -79,7 +79,10 @@ func jsonQuery(ctx context.Context, w io.Writer, db *sql.DB) error {
 	const query = `{"from": "orders", "where": {"$>": [{"$col": "orders.total"}, {"$param": "min"}]}}`
 	least := sql.Named("min", 100)
 
-	connector, _ := driver.ConnectorOf(db)
+	connector, err := driver.ConnectorOf(ctx, db)
+	if err != nil {
+		return err
+	}
 	compiled, err := connector.Compile(ctx, query, least)
 	if err != nil {
 		return err

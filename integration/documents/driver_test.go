@@ -125,7 +125,7 @@ func TestKnownTypesUseAnIndex(t *testing.T) {
 	inBoth(t, func(t *testing.T, db *sql.DB, d *mysqltest.Database, language driver.Language) {
 		d.Exec(`INSERT INTO parcels (id, firm, label) WITH RECURSIVE n (i) AS (SELECT 5 UNION ALL SELECT i + 1 FROM n WHERE i < 900)
 			SELECT i, 1, i FROM n; ANALYZE TABLE parcels`)
-		connector, _ := driver.ConnectorOf(db)
+		connector := fixture.Must(driver.ConnectorOf(t.Context(), db))
 		for where, index := range map[string]string{
 			`id = 5`: "PRIMARY", `5.0 = id`: "PRIMARY", `id IN [5, 6]`: "PRIMARY", `id BETWEEN 5 AND 6`: "PRIMARY", `id < 3`: "PRIMARY",
 			`label = "lamp"`: "by_label", `label IN ["lamp", "é"]`: "by_label", `label IS NULL`: "by_label",

@@ -25,7 +25,7 @@ ANALYZE TABLE trees, checks, stamps;`
 // wantLookUp checks that the server finds rows by looking them up in an index.
 func wantLookUp(ctx context.Context, t *testing.T, db *sql.DB, query, index string) {
 	t.Helper()
-	connector, _ := driver.ConnectorOf(db)
+	connector := fixture.Must(driver.ConnectorOf(t.Context(), db))
 	compiled := fixture.Must(connector.Compile(driver.WithNow(ctx, now), query))
 	var plan string
 	if err := db.QueryRowContext(t.Context(), "EXPLAIN FORMAT=JSON "+compiled.SQL, compiled.Args...).Scan(&plan); err != nil {

@@ -77,7 +77,7 @@ func TestAConversionDoesNotFailOnAHiddenRow(t *testing.T) {
 			INSERT INTO t VALUES (1, 2, '` + uuid + `', '::1', 'a secret', x'ff');
 			/*M! ALTER TABLE t MODIFY u UUID, MODIFY address INET6 */`)
 		db, ctx := d.Open("exprsql", ""), policy.With(t.Context(), p)
-		connector, _ := driver.ConnectorOf(db)
+		connector := fixture.Must(driver.ConnectorOf(t.Context(), db))
 		update := func(condition string) string {
 			return short(`{"action":"update","table":{"type":"join","op":"cross","s1":"counts","s2":"t"},"assignments":[{"column":@counts.n,"value":0}],
 			  "records":{"type":"where","where":{"$and":[{"$=":[@t.id,1]},` + condition + `]}}}`)

@@ -170,7 +170,7 @@ func TestAFilterWithoutItsValueIsTheServicesFault(t *testing.T) {
 func TestAnIndexServesUnderAPolicy(t *testing.T) {
 	inClinic(t, func(t *testing.T, db *sql.DB, d *mysqltest.Database) {
 		d.Exec("INSERT INTO pets (secret_practice, name, grams) VALUES (1, 'x', 1)" + strings.Repeat(", (1, 'x', 1)", 500) + "; ANALYZE TABLE pets")
-		connector, _ := driver.ConnectorOf(db)
+		connector := fixture.Must(driver.ConnectorOf(t.Context(), db))
 		for where, fenced := range map[string]bool{`{"$=":[@grams,9]}`: false, `{"$and":[{"$=":[@grams,9]},` + overflows + `]}`: true} {
 			compiled := fixture.Must(connector.Compile(as(t.Context(), 1), short(`{"from":"pets","where":`+where+`}`)))
 			plan := fixture.Must(spell(db.QueryContext(t.Context(), "EXPLAIN FORMAT=JSON "+compiled.SQL, compiled.Args...)))
