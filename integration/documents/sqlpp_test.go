@@ -67,6 +67,8 @@ func TestSQLPPSelects(t *testing.T) {
 			`SELECT VALUE (SOME x IN [1] SATISFIES p.label = "lamp") FROM parcels p`:                                        "1; 0; 0; 0",
 			`SELECT VALUE (SELECT VALUE p.label) FROM parcels p WHERE firm = 1`:                                             `["lamp"]; ["Lamp"]; ["lamp "]`,
 			`SELECT VALUE (SOME q IN parcels SATISFIES q.id = 1 AND q.label = p.label) FROM parcels p`:                      "1; 0; 0; 0",
+			`SELECT VALUE p.id FROM parcels p WHERE p.info.rate LIKE p.info.none`:                                           "",
+			`SELECT VALUE (SOME a IN x, b IN x SATISFIES a < b) FROM [[1], [1, 2]] x`:                                       "0; 1",
 			`SELECT VALUE id FROM parcels WHERE NOT EXISTS (SELECT * FROM scans WHERE parcel = id)`:                         "3; 4",
 			`SELECT VALUE p.id FROM parcels p WHERE p.id + 1 IN (SELECT VALUE s.no FROM scans s)`:                           "1",
 			`SELECT VALUE p.id FROM parcels p WHERE SOME s IN scans SATISFIES s.parcel = p.id AND s.depot = "oslo"`:         "2",

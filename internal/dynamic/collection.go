@@ -69,11 +69,7 @@ func (l *Lowering) Quantify(every bool, v Value, test func(element Value) Value)
 		pick = "MIN"
 	}
 	passes := fold.IsTrue(l.Close(l.Defer(func() Value { return test(each.Value) }), l.holds))
-	if l.noteSources(map[string]bool{}, passes)[each.Source.Alias] {
-		each.Source.Columns = each.Source.Columns[1:]
-	} else { // the aggregate would be one of an outer select
-		passes = lower.Apply(expr.And, fold.NotNull(each.Place), passes)
-	}
+	passes = lower.Apply(expr.And, fold.NotNull(each.Place), passes) // or the aggregate may be one of an outer select
 	// Only if the table has no rows is the kind of v in doubt.
 	empty := fold.Where(fold.Or(v.Is(Array), l.guard(v.Is(Array|Unknown), fold.False, notACollection)), lower.Bool(every))
 	return Plain(Bool, fold.Coalesce(Scalar(lower.Call(pick, passes), each.Source, nil), empty)).MissingIf(v)

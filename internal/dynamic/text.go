@@ -22,7 +22,7 @@ func (l *Lowering) Like(text, pattern Value, match func(text, pattern expr.Expr)
 	text, pattern = l.Readable(text), l.Readable(pattern)
 	like := func(x expr.Expr) expr.Expr { return match(x, pattern.besideExact()) }
 	v := Plain(Bool, like(text.Text())).MissingIf(text, pattern)
-	if text.encoded {
+	if _, constant := pattern.Constant(); constant && pattern.kinds == Text && text.encoded {
 		v.holds = fold.And(text.textSieve(like), text.Is(Text))
 	}
 	return v
