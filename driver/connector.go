@@ -178,7 +178,7 @@ var unsafeCharsets = []string{"big5", "cp932", "euckr", "gb18030", "gbk", "sjis"
 // readSession learns the server's version, and has db's one connection send names in UTF-8.
 func (c *Connector) readSession(ctx context.Context, db *sql.DB) error {
 	var version, charset string
-	if err := db.QueryRowContext(ctx, "SELECT VERSION(), @@character_set_client").Scan(&version, &charset); err != nil {
+	if err := db.QueryRowContext(ctx, "SELECT @@version, @@character_set_client").Scan(&version, &charset); err != nil {
 		return err
 	}
 	if slices.Contains(unsafeCharsets, charset) {

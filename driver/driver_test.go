@@ -80,7 +80,7 @@ func open(t *testing.T, options driver.Options) (*sql.DB, sqlmock.Sqlmock) {
 }
 
 func expectVersion(mock sqlmock.Sqlmock, charset string) {
-	mock.ExpectQuery("SELECT VERSION(), @@character_set_client").WillReturnRows(sqlmock.NewRows([]string{"v", "c"}).AddRow("9.7.4", charset))
+	mock.ExpectQuery("SELECT @@version, @@character_set_client").WillReturnRows(sqlmock.NewRows([]string{"v", "c"}).AddRow("9.7.4", charset))
 }
 
 func oneRow(v any) *sqlmock.Rows { return sqlmock.NewRows([]string{"id"}).AddRow(v) }

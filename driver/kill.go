@@ -18,7 +18,14 @@ const (
 
 // whichServer tells one run of one server from any other, in which a session's id
 // is somebody else's. The high bits of UUID_SHORT are the time that it started.
-const whichServer = "SELECT CONCAT_WS(' ', VERSION(), @@hostname, @@port, @@server_id, UUID_SHORT() >> 24)"
+const whichServer = "SELECT CONCAT_WS(' ', @@version, @@version_comment, @@hostname, @@port, @@server_id, UUID_SHORT() >> 24)"
+
+// isVitess reports whether the answer to whichServer is vtgate's. That leaves VERSION() and
+// CONNECTION_ID() to a shard, while its KILL takes ids of its own, which no SQL tells.
+// Its @@version can be configured, but the comment names its build.
+func isVitess(server string) bool {
+	return strings.Contains(server, "Vitess") || strings.Contains(server, "(Git revision ")
+}
 
 // A session is the server's end of a connection. The zero value cannot be killed.
 type session struct {
@@ -29,7 +36,7 @@ type session struct {
 // sessionOf returns the zero session if the server will not say which it is.
 func sessionOf(ctx context.Context, conn innerConn) session {
 	server, err := ask[string](ctx, conn, whichServer)
-	if err != nil || strings.Contains(server, "Vitess") { // its ids are not those that its KILL takes
+	if err != nil || isVitess(server) {
 		return session{}
 	}
 	id, err := ask[uint64](ctx, conn, "SELECT CONNECTION_ID()") // alone, as proxies know it

@@ -126,7 +126,7 @@ func (in *introspection) eachOfTable(ctx context.Context, query string, f func(*
 }
 
 func (in *introspection) readServer(ctx context.Context) error {
-	const query = "SELECT VERSION() AS version, DATABASE() AS name, @@lower_case_table_names AS folds, @@character_set_results AS results"
+	const query = "SELECT @@version AS version, DATABASE() AS name, @@lower_case_table_names AS folds, @@character_set_results AS results"
 	var charset string
 	err := in.each(ctx, query, func(r row) {
 		in.version, in.database, in.foldsCase, charset = r["version"], r["name"], r["folds"] != "0", r["results"]
@@ -164,10 +164,10 @@ FROM information_schema.tables WHERE table_schema = DATABASE()` + in.andWanted("
 const garbled = `the server lists some characters, such as emoji, as "?", so its SQL may not be the original`
 
 func (in *introspection) readViews(ctx context.Context) error {
-	query := `SELECT table_name, view_definition, check_option, security_type, collation_connection
+	query := `SELECT table_schema, table_name, view_definition, check_option, security_type, collation_connection
 FROM information_schema.views WHERE table_schema = DATABASE()` + in.andWanted("table_name")
 	return in.eachOfTable(ctx, query, func(t *SystemTable, r row) {
-		t.As, t.Collation = unqualified(r["view_definition"], in.database), r["collation_connection"]
+		t.As, t.Collation = unqualified(r["view_definition"], r["table_schema"]), r["collation_connection"]
 		t.Invoker = r["security_type"] == "INVOKER"
 		if option := strings.ToLower(r["check_option"]); option != "none" {
 			t.CheckOption = option

@@ -171,7 +171,7 @@ func (in *introspection) readExactDefaults(ctx context.Context) error {
 		if literal := p.literal(answers[strconv.Itoa(i)]); literal != "" {
 			p.field.Default = literal
 		} else {
-			p.field.Caveat = "its exact default could not be read, for want of the SELECT privilege or because of the sql_mode"
+			p.field.Caveat = "its exact default could not be read, for want of the SELECT privilege, or because of the sql_mode or of sharding"
 		}
 	}
 	return nil
