@@ -1,6 +1,7 @@
 package enforce
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,8 +23,11 @@ const (
 // server's message can quote a row filter, a hidden name or a hidden value, so it is
 // left for [errors.As] alone.
 func (r *Run) Explain(err error) error {
-	if _, ours := errors.AsType[*expr.Error](err); r == nil || err == nil || ours {
+	if _, ours := errors.AsType[*expr.Error](err); err == nil || ours {
 		return err
+	}
+	if unsupported := unsupportedByVitess(err, r != nil && r.query.Policed); unsupported != nil || r == nil {
+		return cmp.Or(unsupported, err)
 	}
 	refusal, _ := errors.AsType[*mysql.MySQLError](err)
 	switch {

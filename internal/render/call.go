@@ -71,6 +71,10 @@ func (r *renderer) fullText(n *ir.Node) {
 }
 
 func (r *renderer) window(n *ir.Node) {
+	if r.probing { // vtgate cannot plan an aggregate of a window
+		r.write("NULL")
+		return
+	}
 	call, keys := n.Args[0], n.Args[1:]
 	split := slices.IndexFunc(keys, func(key *ir.Node) bool { return key.Kind == ir.SortKey })
 	if split < 0 {

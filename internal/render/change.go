@@ -31,6 +31,9 @@ func (r *renderer) change(c *ir.Change) {
 		}
 		joined = true
 	}
+	if combinesInexactly(rows) {
+		r.notOnVitess(c.Target.Pos, "choose the rows to change by this order or comparison exactly")
+	}
 	var head string
 	if hint := r.takeHint(); hint != nil {
 		head = hint[0] + " "
@@ -120,6 +123,7 @@ var everyRow = &ir.Node{Kind: ir.Literal, Type: expr.Int, Value: trace.Of(expr.I
 // values in a derived table, before anything changes. That form has none of the
 // limits of UPDATE and DELETE, but needs a key to find the rows again.
 func (r *renderer) staged(c *ir.Change) (rows *ir.Select, set []ir.Assignment) {
+	r.notOnVitess(c.Target.Pos, "update or delete rows that must first be found in a derived table")
 	inner := *c.Rows
 	inner.Outputs, inner.Order, inner.Lock = nil, unlinked(inner.Order), &ir.Lock{}
 	if inner.Limit == nil {

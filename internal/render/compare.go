@@ -11,6 +11,7 @@ import (
 
 // compared writes the first operand of n and the others that it is compared with.
 func (r *renderer) compared(n *ir.Node, open, sep, end string) {
+	n = r.routable(n)
 	x, others := n.Args[0], n.Args[1:]
 	if n.Kind == ir.In && !r.inline {
 		others = padded(others)
@@ -96,7 +97,7 @@ func (r *renderer) match(n *ir.Node) {
 	}
 	if n.Escaped {
 		r.write(" ESCAPE '", ir.LikeEscape, "'")
-	} else if n.Op == expr.Like && (pattern.Kind != ir.Literal || pattern.Value.Is(hasBackslash)) {
+	} else if n.Op == expr.Like && !r.vitess && (pattern.Kind != ir.Literal || pattern.Value.Is(hasBackslash)) {
 		r.write(" ESCAPE ?") // or NO_BACKSLASH_ESCAPES would make the backslash an ordinary character
 		r.args = append(r.args, `\`)
 	}

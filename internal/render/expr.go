@@ -52,12 +52,18 @@ func (r *renderer) operand(n *ir.Node, least binding) {
 		r.expr(n)
 		return
 	}
+	if least == arithmetic && r.binding(n) == predicate && r.onVitess() {
+		r.write("COALESCE") // vtgate drops bare brackets, and makes a > (b IN c) of (a > b) IN c
+	}
 	r.write("(")
 	r.expr(n)
 	r.write(")")
 }
 
 func (r *renderer) expr(n *ir.Node) {
+	if preparesBadly(n) {
+		r.onVitess()
+	}
 	switch n.Kind {
 	case ir.Literal:
 		r.literal(n)

@@ -46,7 +46,7 @@ func (r *renderer) insert(insert *ir.Insert) {
 			set = slices.Insert(slices.DeleteFunc(set, func(a ir.Assignment) bool { return a.Field == guard.Field }), 0, *guard)
 		}
 		b = b.Suffix("ON DUPLICATE KEY UPDATE " + r.capture(func() {
-			for i, a := range set {
+			for i, a := range r.sparingKeys(insert, set) {
 				r.separate(i, ", ")
 				r.column(a.Source, a.Column)
 				r.write(" = ")
@@ -82,6 +82,7 @@ func (r *renderer) insertedRows(insert *ir.Insert) {
 		}
 		s = columnsOf(s, len(s.Outputs), expr.Pos{}) // which also ends its FROM, so that ON starts no join's condition
 	}
+	s.Outputs = r.withWholeFloats(s.Outputs)
 	for _, a := range insert.Fixed {
 		s.Outputs = append(slices.Clip(s.Outputs), ir.Output{X: a.Node(a.Column)})
 	}
@@ -94,6 +95,8 @@ func (r *renderer) cell(cell ir.Cell, column *schema.Column) {
 	case cell.X != nil:
 		r.expr(cell.X)
 	case column.Type == expr.Timestamp && cell.Value.Type() == expr.Instant:
+		r.expr(cell.Node(column))
+	case column.Type == expr.Uint && cell.Value.Type() == expr.Uint && r.onVitess(): // which would bind it as signed
 		r.expr(cell.Node(column))
 	default:
 		r.buf, r.args = append(r.buf, '?'), append(r.args, cell.Value.Arg(storedValue))

@@ -23,7 +23,7 @@ const longestBare = 16000
 // inlines reports whether n is written in wherever it stands. Text that needs
 // hexadecimal is not, since it would lose the connection's collation.
 func (r *renderer) inlines(n *ir.Node) bool {
-	return (r.inline || n.Inline) && (!n.Type.IsText() || isQuotable(n.Value.String()))
+	return (r.inline || n.Inline) && (!n.Type.IsText() || r.vitess || isQuotable(n.Value.String()))
 }
 
 // literal writes a literal that has to bring its own type.
@@ -119,6 +119,9 @@ func fitsWidest(v expr.Value) bool { return wholeDigits(v) <= 65-30 }
 
 // bare writes a placeholder for a value, or the value itself if it must be written in.
 func (r *renderer) bare(n *ir.Node) {
+	if n.Type == expr.Uint {
+		r.onVitess() // which binds it as signed
+	}
 	if !r.inlines(n) {
 		r.buf, r.args = append(r.buf, '?'), append(r.args, n.Value.Arg(DriverValue))
 		return
@@ -141,7 +144,10 @@ func isQuotable(text string) bool {
 
 // quote writes text in quotes, or if need be in hexadecimal after introducer.
 func (r *renderer) quote(text, introducer string) {
-	if isQuotable(text) {
+	if r.vitess { // which has escapes in every SQL mode
+		text = strings.ReplaceAll(text, `\`, `\\`)
+	}
+	if r.vitess || isQuotable(text) {
 		r.write("'", strings.ReplaceAll(text, "'", "''"), "'")
 	} else {
 		r.write(introducer, "X'", hex.EncodeToString([]byte(text)), "'")

@@ -1,7 +1,7 @@
 // Package render spells a checked query as SQL with bound values. Squirrel
 // lays out each select from clauses that are rendered here.
 //
-// It is the only package that knows how MySQL and MariaDB differ.
+// It is the only package that knows how MySQL, MariaDB and Vitess differ.
 package render
 
 import (
@@ -23,6 +23,7 @@ const (
 	AnyServer Server = iota // not known: use what both understand, else what MySQL does
 	MySQL
 	MariaDB
+	Vitess // rendered as MySQL, but for what is in the vitess files
 )
 
 // ServerOf returns the flavour of the server whose VERSION() is version, which may be empty.
@@ -32,6 +33,8 @@ func ServerOf(version string) Server {
 		return AnyServer
 	case strings.Contains(version, "MariaDB"):
 		return MariaDB
+	case strings.Contains(version, "Vitess"):
+		return Vitess
 	default:
 		return MySQL
 	}
@@ -61,12 +64,11 @@ func Select(s *ir.Select, needs ir.Needs, server Server) (Statement, error) {
 func statement(needs ir.Needs, server Server, write func(*renderer)) (Statement, error) {
 	r := renderers.Get().(*renderer)
 	defer r.release()
-	r.server = server
-	r.start(needs)
+	r.start(needs, server)
 	write(r)
 	if len(r.args) > MaxPlaceholders && r.err == nil {
-		*r = renderer{server: server, inline: true, buf: r.buf[:0]}
-		r.start(needs)
+		*r = renderer{inline: true, buf: r.buf[:0]}
+		r.start(needs, server)
 		write(r)
 	}
 	if len(r.args) > MaxPlaceholders {
@@ -93,6 +95,8 @@ func (r *renderer) release() {
 // A renderer appends SQL to buf and values to args, both in the order of the final text.
 type renderer struct {
 	server   Server
+	vitess   bool   // the MySQL is behind vtgate
+	probing  bool   // within [inOneShard], which is never run
 	inline   bool   // write every literal in
 	hint     string // for the statement's first keyword
 	buf      []byte
@@ -110,8 +114,11 @@ type renderer struct {
 // start lifts, for one statement, the bounds at which a server would cut a
 // result short without an error. It has the server keep the timeout too, in case
 // the client cannot tell it to stop.
-func (r *renderer) start(needs ir.Needs) {
+func (r *renderer) start(needs ir.Needs, server Server) {
 	const concat = "group_concat_max_len=1073741824"
+	if r.server = server; server == Vitess {
+		r.startOnVitess(needs)
+	}
 	r.args = make([]any, 0, 4)
 	r.maxSize, r.trace = needs.MaxSize, needs.Trace
 	if n := needs.Tallest; n != nil && n.Height > mariaDBHeight && r.is(MariaDB) {
@@ -126,9 +133,12 @@ func (r *renderer) start(needs ir.Needs) {
 		ms := min(needs.Timeout, 24*time.Hour).Milliseconds() + 1
 		hints = append(hints, "MAX_EXECUTION_TIME("+strconv.FormatInt(ms, 10)+")") // which only a select heeds
 		settings = append(settings, "max_statement_time="+strconv.FormatFloat(float64(ms)/1000, 'f', 3, 64))
+		if r.vitess {
+			r.hint = "/*vt+ QUERY_TIMEOUT_MS=" + strconv.FormatInt(ms, 10) + " */ "
+		}
 	}
 	if hints != nil {
-		r.hint = "/*+ " + strings.Join(hints, " ") + " */"
+		r.hint += "/*+ " + strings.Join(hints, " ") + " */"
 	}
 	if needs.Recurses { // MySQL has an error for it
 		settings = append(settings, "max_recursive_iterations=4294967295")

@@ -15,7 +15,7 @@ func (r *renderer) selectStmt(s *ir.Select, names []ir.Output) {
 		s = new(*s)
 		s.With = nil
 	}
-	if isPlainUnion(s) {
+	if isPlainUnion(s) && !r.sortsUnionApart(s) {
 		r.union(s.From, names)
 		r.unionTail(s)
 		return
@@ -32,7 +32,11 @@ func (r *renderer) selectStmt(s *ir.Select, names []ir.Output) {
 
 // layOut has squirrel put the clauses of s together, with the given result columns and order.
 func (r *renderer) layOut(s *ir.Select, columns, order func()) {
-	s = withFilters(s)
+	if s = withFilters(s); len(s.Outputs) == 1 && s.Outputs[0].X == probe && !r.probing {
+		r.probing = true
+		defer func() { r.probing = false }()
+	}
+	s = r.forVitess(s)
 	start := len(r.buf)
 	var ends [clauses]int
 	end := func(clause int) { ends[clause] = len(r.buf) - start }
@@ -130,10 +134,13 @@ func (r *renderer) direction(desc bool) {
 }
 
 func (r *renderer) limit(s *ir.Select) {
-	if s.Limit != nil {
+	switch {
+	case s.Limit != nil:
 		r.write("LIMIT ")
 		r.bare(s.Limit)
-	} else if s.Offset != nil {
+	case s.Offset != nil && r.onVitess():
+		r.write("LIMIT ", vitessRows)
+	case s.Offset != nil:
 		r.write("LIMIT 18446744073709551615")
 	}
 	if s.Offset != nil {

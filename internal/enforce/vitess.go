@@ -1,0 +1,40 @@
+package enforce
+
+import (
+	"errors"
+	"regexp"
+	"strings"
+
+	"github.com/go-sql-driver/mysql"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/render"
+)
+
+// vitessLacks matches what vtgate says of valid SQL that it cannot parse, plan or evaluate.
+// Its numbers tell little, as most of these have 1105. A shard's error can quote any
+// value, and starts with its target, so only the start of a message counts.
+var vitessLacks = regexp.MustCompile(`^(?:(VT12\d{3}|VT13001|VT09015): |syntax error at position |expr cannot be translated)`)
+
+// unsupportedByVitess returns err as an [expr.ErrUnsupported] if that is what it means, or
+// else nil. The server's reason can quote the SQL, so under a policy it is left out.
+func unsupportedByVitess(err error, policed bool) error {
+	refusal, ok := errors.AsType[*mysql.MySQLError](err)
+	if !ok {
+		return nil
+	}
+	match := vitessLacks.FindStringSubmatch(refusal.Message)
+	if match == nil {
+		return nil
+	}
+	message := "Vitess cannot run this query"
+	switch code := match[1]; {
+	case strings.HasSuffix(refusal.Message, render.VitessProbe):
+		message = "Vitess cannot answer this query exactly across shards; give each table's sharding key one value"
+	case !policed:
+		message += ": " + strings.Replace(refusal.Message, "unsupported: ", "", 1)
+	case code != "":
+		message += " (" + code + ")"
+	}
+	return expr.Errorf(expr.Pos{}, errors.Join(expr.ErrUnsupported, err), "%s", message)
+}

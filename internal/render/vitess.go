@@ -1,0 +1,116 @@
+package render
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/trace"
+)
+
+// Vitess's shards are MySQL, so its SQL is MySQL's. But vtgate parses, rewrites and prints
+// each statement anew, and computes whatever spans shards. The vitess files keep it from changing
+// an answer: by another spelling if there is one, or else by having it refuse.
+
+// onVitess reports whether the server is Vitess. Since the builder then has to ask what its
+// server is, call it only once the answer is known to matter.
+func (r *renderer) onVitess() bool {
+	r.specific = r.specific || r.server != MariaDB
+	return r.vitess
+}
+
+// notOnVitess refuses, on that server, what it cannot do.
+func (r *renderer) notOnVitess(pos expr.Pos, what string) {
+	if r.onVitess() {
+		r.fail(pos, expr.ErrUnsupported, "Vitess cannot %s", what)
+	}
+}
+
+// startOnVitess has the values of a statement written in. vtgate would do so for its shards anyway,
+// and lifts them out again to keep its plan. To prepare a statement it takes each placeholder for
+// NULL, which fails beside a collation, and it miscounts them if it has no plan without their values.
+func (r *renderer) startOnVitess(needs ir.Needs) {
+	r.server, r.vitess, r.inline, r.specific = MySQL, true, true, true
+	needs.Trace.Abandon()
+}
+
+// preparesBadly reports whether vtgate is likely to fail to prepare a statement that has n.
+func preparesBadly(n *ir.Node) bool {
+	return n.Op == expr.Regexp || n.Kind == ir.Collate || n.Kind == ir.Call && strings.HasPrefix(n.Name, "REGEXP_") ||
+		n.Select != nil && isCorrelated(n.Select)
+}
+
+// forVitess returns s, whose filters are placed, as the server is to get it.
+func (r *renderer) forVitess(s *ir.Select) *ir.Select {
+	if r.server == MariaDB || r.probing {
+		return s
+	}
+	if s.From == nil {
+		if s.Where == nil && !s.Grouped && r.onVitess() {
+			s = new(*s)
+			s.Where = ir.LiteralOf(expr.BoolValue(true)) // or vtgate computes the row itself
+		}
+		return s
+	}
+	cut := hasLeaf(s.From, isCutSource) && (s.Where != nil || s.From.Left != nil)
+	inputs, groups := cut || combinesInexactly(s), s.Grouped && !s.Rollup && groupsInexactly(s)
+	if !inputs && !groups || !r.onVitess() {
+		return s
+	}
+	if s = new(*s); cut {
+		s.From, s.Where = gated(s.From), gatedCondition(s.Where, s.From)
+	}
+	switch {
+	case hasLeaf(s.From, isPreviousStep): // which no subquery may read
+	case inputs:
+		s.Where = ir.All(s.Where, inOneShard(s))
+	default:
+		s.Having = ir.All(s.Having, ir.Apply(expr.Eq, probe, zero))
+	}
+	return s
+}
+
+// isPreviousStep reports whether source is a recursive CTE as its own step reads it.
+func isPreviousStep(source *ir.Source) bool {
+	return source.CTE != nil && source.CTE.Step != nil && hasLeaf(source.CTE.Step.From, func(leaf *ir.Source) bool { return leaf == source })
+}
+
+var (
+	null = ir.LiteralOf(expr.Value{})
+	zero = &ir.Node{Kind: ir.Literal, Type: expr.Int, Value: trace.Of(expr.IntValue(0)), Inline: true}
+
+	// probe is always 0. It is an aggregate that vtgate cannot merge, so a select
+	// that has it fails unless each of its groups is in one shard.
+	probe = &ir.Node{Kind: ir.Aggregate, Type: expr.Uint, Name: "BIT_XOR", Args: []*ir.Node{null}}
+)
+
+// vitessRows is a limit that cuts nothing, and to which vtgate can add an offset.
+const vitessRows = "4611686018427387904"
+
+// VitessProbe is how vtgate's error names the aggregate that holds a select to one shard.
+const VitessProbe = "'bit_xor(null)'"
+
+// withWholeFloats returns outputs with each FLOAT as a DOUBLE, since vtgate gets only six digits of the former.
+func (r *renderer) withWholeFloats(outputs []ir.Output) []ir.Output {
+	outputs = slices.Clone(outputs)
+	for i, output := range outputs {
+		if output.X.Type == expr.Float && miscompares(output.X) && r.onVitess() {
+			outputs[i].X = &ir.Node{Kind: ir.Cast, Type: expr.Float, Args: []*ir.Node{output.X}, Facts: output.X.Facts}
+		}
+	}
+	return outputs
+}
+
+// sortsUnionApart reports whether a plain union must be a derived table. Otherwise vtgate can
+// lose its order, and there is no select to hold to one shard.
+func (r *renderer) sortsUnionApart(s *ir.Select) bool {
+	return (len(s.Order) > 0 || combinesInexactly(s)) && !isCorrelated(s) && r.onVitess()
+}
+
+// inOneShard returns a condition that is true and reads no row, but that vtgate refuses
+// unless it can leave all the rows of s to one shard.
+func inOneShard(s *ir.Select) *ir.Node {
+	rows := &ir.Select{Outputs: []ir.Output{{X: probe}}, From: s.From, Where: s.Where, Limit: zero}
+	return ir.Apply(expr.Is, &ir.Node{Kind: ir.Scalar, Select: rows}, null)
+}
