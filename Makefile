@@ -10,7 +10,7 @@ WITH_SERVERS := go run ./integration/withservers
 # Runs a command in each module, and stops at the first failure.
 each = for module in $(MODULES); do (cd $$module && $(1)) || exit; done
 
-.PHONY: demo test lint bench bench-languages bench-more
+.PHONY: demo test test-scale lint bench bench-languages bench-more
 
 # With SERVE=1 the demo's server stays up, to try the command on it.
 demo:
@@ -19,6 +19,10 @@ demo:
 test:
 	$(WITH_SERVERS) sh -c '$(call each,go test -count=1 -timeout 30m $(TESTFLAGS) ./...)'
 
+test-scale: bin/vitess
+	cd scale && ./withvitess ../bin/vitess go test -count=1 -timeout 30m $(TESTFLAGS) ./...
+
+lint: MODULES += scale
 lint: bin/golangci-lint
 	$(call each,go build -o /dev/null ./... && go vet ./... && $(CURDIR)/bin/golangci-lint run && go mod tidy -diff)
 
@@ -35,3 +39,12 @@ bench-more:
 bin/golangci-lint: Makefile
 	GOBIN=$(CURDIR)/bin go install $(LINTER)
 	touch $@
+
+# The tools are static, to run in any MySQL image. MySQL 9 lacks two of their settings.
+bin/vitess: scale/tools/go.mod
+	rm -rf $@ $@.part && mkdir -p $@.part/config/mycnf
+	CGO_ENABLED=0 go build -C scale/tools -ldflags='-s -w' -o $(CURDIR)/$@.part/bin/ tool
+	config=$$(go list -C scale/tools -m -f '{{.Dir}}' vitess.io/vitess)/config && \
+		cp $$config/init_db.sql $@.part/config && \
+		sed -E 's/^(innodb_log_file_size|slave_net_timeout)/loose_&/' $$config/mycnf/test-suite.cnf >$@.part/config/mycnf/test-suite.cnf
+	mv $@.part $@
