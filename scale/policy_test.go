@@ -27,7 +27,7 @@ func asTenant(t *testing.T, org int64) context.Context {
 // shardsAsked returns the shard of each statement that vtgate sends for a query, by VEXPLAIN.
 func shardsAsked(ctx context.Context, t *testing.T, db *sql.DB, query string) (shards []string) {
 	t.Helper()
-	connector, _ := driver.ConnectorOf(db)
+	connector := fixture.Must(driver.ConnectorOf(t.Context(), db))
 	compiled, err := connector.Compile(ctx, query)
 	if err != nil {
 		t.Fatal(err)
@@ -104,7 +104,7 @@ func TestAHiddenRowCannotFailATenantsQuery(t *testing.T) {
 		"where": {"$>": [{"$*": [{"$col": "tickets.id"}, 9223372036854775807]}, 0]}}`
 	db := sharded(t)
 	wantRows(asTenant(t, 2), t, db, query, "badge")
-	connector, _ := driver.ConnectorOf(db)
+	connector := fixture.Must(driver.ConnectorOf(t.Context(), db))
 	compiled := fixture.Must(connector.Compile(asTenant(t, 2), query))
 	sent := fixture.Must(spell(open(t, "mysql", vtgate(t)+"desk").Query("VEXPLAIN QUERIES " + compiled.SQL)))
 	if fence, _, _ := strings.Cut(sent, " limit "); strings.Contains(fence, "id *") {

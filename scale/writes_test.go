@@ -53,7 +53,7 @@ func TestWritesAcrossShards(t *testing.T) {
 		{name: "update the first", write: b.Update(d.tickets).Set(d.code.Set("top")).AllRows().OrderBy(d.cost.Desc()).Limit(2)},
 		{name: "delete", write: b.Delete(d.tickets).Where(d.cost.Lt(decimal.NewFromInt(5)))},
 		{name: "delete the first", write: b.Delete(d.tickets).AllRows().OrderBy(d.subject.Asc()).Limit(2)},
-		{name: "delete by an enum", write: b.Delete(d.tickets).AllRows().OrderBy(d.state.Asc(), d.cost.Asc()).Limit(2)},
+		{name: "delete by an enum", write: b.Delete(d.tickets).AllRows().OrderBy(d.state.Asc(), d.cost.Asc()).Limit(2), refused: true},
 		{name: "delete with a join", write: b.Delete(d.tickets).Join(d.agents, d.handled()).Where(d.name.Eq("ines"))},
 		{name: "delete by the table itself", write: b.Delete(d.tickets).Where(d.cost.EqExpr(b.Subquery(b.Min(d.cost), d.all()))), refused: true},
 		{name: "delete by a float", write: b.Delete(d.tickets).AllRows().OrderBy(d.weight.Desc()).Limit(3), refused: true},

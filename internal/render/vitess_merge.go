@@ -21,8 +21,15 @@ func combinesInexactly(s *ir.Select) bool {
 			return true
 		}
 	}
-	return slices.ContainsFunc(s.Order, func(key ir.Term) bool { return miscompares(key.X) || key.X.Windowed && key.Output == 0 }) ||
+	return slices.ContainsFunc(s.Order, missorts) ||
 		s.Where != nil && (s.From.Left != nil || s.Where.Nested) && has(s.Where, comparesAcross) || readsInexactly(s, s.From)
+}
+
+// missorts reports whether vtgate can merge rows by key in the wrong order. It leaves a window to
+// each shard, and sorts an ENUM or a SET by name for as long as it has not loaded the table's schema.
+func missorts(key ir.Term) bool {
+	column := stored(key.X)
+	return miscompares(key.X) || key.X.Windowed && key.Output == 0 || column != nil && sqltype.HasMembers(column.SQLType)
 }
 
 func readsInexactly(s *ir.Select, from *ir.Source) bool {
