@@ -104,3 +104,14 @@ func TestSequences(t *testing.T) {
 		}
 	})
 }
+
+func TestASubqueryTellsApartOuterTextsThatTheirCollationDoesNot(t *testing.T) {
+	mysqltest.Each(t, func(t *testing.T, d *mysqltest.Database) {
+		d.Exec(`CREATE TABLE names (id INT PRIMARY KEY, name VARCHAR(9)); INSERT INTO names VALUES (1, 'ann'), (2, 'Ann'), (3, 'ánn')`)
+		db := d.Open("exprsql", "")
+		for x, want := range map[string]string{`{"$col":"a.name"}`: "ann; Ann; ánn", `{"$$ascii":[{"$col":"a.name"}]}`: "97; 65; 195"} {
+			wantRows(t.Context(), t, db, `{"columns":[{"e":{"$select":{"columns":[{"e":`+x+`}],"from":"names"}}}],
+				"from":{"type":"table","table":"names","alias":"a"},"order":[{"e":{"$col":"a.id"}}]}`, want)
+		}
+	})
+}

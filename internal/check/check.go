@@ -215,7 +215,7 @@ func (c *checker) node(n ir.Node) *ir.Node {
 	}
 	n.Risky = (n.Kind != ir.Aggregate || n.Level > 0) && (n.Risky || !cannotFail(&n))
 	c.anyRisk = c.anyRisk || n.Risky
-	if c.inFilter || c.filtered != nil {
+	if c.scope != nil && c.scope.level > 0 {
 		c.noteOuterText(&n)
 	}
 	if len(c.slab) == cap(c.slab) {

@@ -130,21 +130,3 @@ func conjuncts(list []*ir.Node, condition *ir.Node) []*ir.Node {
 	}
 	return list
 }
-
-// noteOuterText looks at what a subquery does with a text of a filtered row. If that can tell
-// texts apart which their collation does not, one row must not be given the answer for another.
-func (c *checker) noteOuterText(n *ir.Node) {
-	for _, x := range n.Args {
-		if x.Kind != ir.Column || !x.Type.IsText() || c.scope == nil || x.Source.Level >= c.scope.level || !c.inFilter && x.Source.Filter == nil {
-			continue
-		}
-		differs := func(y *ir.Node) bool {
-			return y.Kind != ir.Literal && (y.Kind != ir.Column || y.Source.Table == nil || y.Column.Collation != x.Column.Collation)
-		}
-		compares := n.Kind == ir.In || n.Kind == ir.Between || n.Kind == ir.Infix && n.Op.IsComparison() && n.Op != expr.Like && n.Op != expr.Regexp
-		if c.query.ExactOuter || !c.spend(n.Pos, len(n.Args)) {
-			return
-		}
-		c.query.ExactOuter = !compares || slices.ContainsFunc(n.Args, differs)
-	}
-}

@@ -44,6 +44,7 @@ func (c *checker) sum(s *ir.Select, pos expr.Pos) {
 	for _, output := range s.Outputs {
 		s.Add(output.X.Facts)
 		s.Size += len(output.Name)
+		c.query.ExactOuter = c.query.ExactOuter || c.isOuterText(output.X)
 	}
 	for _, terms := range [][]ir.Term{s.Group, s.Order} {
 		for _, term := range terms {

@@ -1,6 +1,8 @@
 package check
 
 import (
+	"slices"
+
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
 )
@@ -31,4 +33,28 @@ func (c *checker) inSelect(e *expr.InSelect) *ir.Node {
 		}
 	}
 	return c.node(ir.Node{Kind: ir.InSelect, Type: expr.Bool, Pos: e.Pos, Args: []*ir.Node{c.row(e.Pos, items)}, Select: s})
+}
+
+// MariaDB gives a row a subquery's answer for an earlier one, if the outer values that it
+// reads are equal in their collation. That is wrong wherever it does more than compare them.
+
+func (c *checker) isOuterText(x *ir.Node) bool {
+	return x.Kind == ir.Column && x.Type.IsText() && c.scope != nil && x.Source.Level < c.scope.level
+}
+
+// noteOuterText looks at what n does with a text of an outer select.
+func (c *checker) noteOuterText(n *ir.Node) {
+	for _, x := range n.Args {
+		if !c.isOuterText(x) {
+			continue
+		}
+		differs := func(y *ir.Node) bool {
+			return y.Kind != ir.Literal && (y.Kind != ir.Column || y.Source.Table == nil || y.Column.Collation != x.Column.Collation)
+		}
+		compares := n.Kind == ir.In || n.Kind == ir.Between || n.Kind == ir.Infix && n.Op.IsComparison() && n.Op != expr.Like && n.Op != expr.Regexp
+		if c.query.ExactOuter || !c.spend(n.Pos, len(n.Args)) {
+			return
+		}
+		c.query.ExactOuter = !compares || slices.ContainsFunc(n.Args, differs)
+	}
 }
