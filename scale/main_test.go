@@ -163,9 +163,9 @@ func spell(rows *sql.Rows, err error) (string, error) {
 	return strings.Join(lines, "; "), rows.Err()
 }
 
-func wantRows(ctx context.Context, t *testing.T, db schema.Querier, query, want string, args ...any) {
+func wantRows(ctx context.Context, t *testing.T, db schema.Querier, query, want string) {
 	t.Helper()
-	if got, err := spell(db.QueryContext(ctx, query, args...)); err != nil || got != want {
+	if got, err := spell(db.QueryContext(ctx, query)); err != nil || got != want {
 		t.Errorf("%s\n got %s, %v\nwant %s", query, got, err, want)
 	}
 }

@@ -26,7 +26,7 @@ func TestPagesMergeShards(t *testing.T) {
 	c, d := compare(t)
 	for name, order := range map[string][]expr.Order{
 		"key": nil, "decimal": {d.cost.Desc()}, "integer": {d.serial.Asc()},
-		"text": {d.subject.Asc()},
+		"text":  {d.subject.Asc()},
 		"dates": {d.seen.Desc(), d.opened.Asc()}, "computed": {b.Lower(d.subject).Desc()},
 	} {
 		q := d.all(d.org, d.id).OrderBy(order...).Limit(3)
