@@ -31,7 +31,7 @@ bench:
 	cd bench && go test -run '^$$' -bench 'Build|Wire' -benchtime 1x
 
 bench-languages:
-	cd bench && go test -run '^$$' -bench 'MWater|HTSQL|Documents' -benchtime 61x
+	cd bench && go test -run '^$$' -bench 'MWater|HTSQL|Documents' -benchtime 21x
 
 bench-more:
 	cd bench && go test -run '^$$' -bench 'Insert|Command' -benchtime 1x && go test -run '^$$' -bench Hits -cpu 1,2 -count 5

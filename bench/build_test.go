@@ -41,7 +41,7 @@ func building(workload func(int64) (string, []any, error)) runner {
 
 // BenchmarkBuild times getting SQL and arguments.
 func BenchmarkBuild(b *testing.B) {
-	const turns, turn = 41, 10 * time.Millisecond
+	const turns, turn = 101, 10 * time.Millisecond
 	ratios, fromJSON := worst{}, withJSON(b)
 	for i, workload := range workloads {
 		var texts [jsonTexts][]byte
@@ -50,7 +50,7 @@ func BenchmarkBuild(b *testing.B) {
 		}
 		warm, cold, text := building(withBuilder[i]), building(withBuilder[i]), building(fromJSON[i])
 		on := func() { cache.ResizePlans(4096, 32<<20) }
-		warm.before, text.before = func() { on(); _ = warm.run(0) }, func() { on(); _ = text.run(0) }
+		warm.before, text.before = on, on
 		cold.before = func() { cache.ResizePlans(0, 0) }
 		runners := map[string]runner{
 			"warm": warm, "cold": cold, "compiled": building(withCompiled[i]), "json": text,

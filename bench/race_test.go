@@ -3,6 +3,7 @@ package bench
 import (
 	"fmt"
 	"maps"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -26,6 +27,7 @@ func race(title string, turns int, turn time.Duration, runners map[string]runner
 		if r.before != nil {
 			r.before()
 		}
+		fixture.Must(0, r.run(n)) // to warm what the last turn left cold
 		start := time.Now()
 		for range runs {
 			n++
@@ -37,10 +39,10 @@ func race(title string, turns int, turn time.Duration, runners map[string]runner
 		take(name, 20)
 		runs[name] = max(1, int(float64(turn)/take(name, 20)))
 	}
-	for i := range turns {
-		for j := range names {
-			name := names[(i+j)%len(names)]
-			times[name] = append(times[name], take(name, runs[name]))
+	order := rand.New(rand.NewPCG(1, 1))
+	for range turns {
+		for _, i := range order.Perm(len(names)) { // a turn goes faster after one on the same connection
+			times[names[i]] = append(times[names[i]], take(names[i], runs[names[i]]))
 		}
 	}
 	medians := map[string]float64{}

@@ -79,9 +79,33 @@ func Has[Set driver.Valuer](x expr.Of[Set], members Set) columns.Expr[bool] {
 	return And(tests...)
 }
 
-func isAbsent(condition expr.Expr) bool { return condition == absent.Tree() }
+var absentTree = absent.Tree()
+
+func isAbsent(condition expr.Expr) bool { return condition == absentTree }
 
 // appendConditions is appendTrees, but leaves out those that are absent.
 func appendConditions(list []expr.Expr, conditions []expr.Of[bool]) []expr.Expr {
 	return slices.DeleteFunc(appendTrees(list, conditions), isAbsent)
+}
+
+// addConditions adds to those of a clause: its first, and all of them if there are several.
+func addConditions(first *expr.Expr, all *[]expr.Expr, conditions []expr.Of[bool]) {
+	var list []expr.Expr // a new one, as other statements may share the old
+	for i, condition := range conditions {
+		switch x := tree(condition); {
+		case isAbsent(x):
+		case *first == nil:
+			*first = x
+		case list != nil:
+			list = append(list, x)
+		default:
+			if list = append(make([]expr.Expr, 0, max(len(*all), 1)+len(conditions)-i), *all...); len(list) == 0 {
+				list = append(list, *first)
+			}
+			list = append(list, x)
+		}
+	}
+	if list != nil {
+		*all = list
+	}
 }

@@ -101,19 +101,26 @@ func (s SelectStatement) Query(ctx context.Context, db DB) (*sql.Rows, error) {
 // SQL and the values to bind. It makes the statement a squirrel.Sqlizer. Having no
 // context, it knows of no policy but those of guarded expressions.
 func (s SelectStatement) ToSql() (query string, args []any, err error) { //nolint:revive // squirrel's spelling
-	j := s.job()
+	var j job
+	s.start(&j)
 	return j.toSQL()
 }
 
-func (s *SelectStatement) job() job {
-	top := tops.Get().(*top)
-	node, catalog := s.fill(&top.node, &top.where), s.catalog
-	if catalog == nil {
-		catalog = catalogOf(node.From, node)
-	}
-	j := newJob(node, catalog, s.args)
-	j.top = top
+func (s *SelectStatement) job() (j job) {
+	s.start(&j)
 	return j
+}
+
+// start makes j the statement's job. It spares the copies of [newJob].
+func (s *SelectStatement) start(j *job) {
+	j.top = tops.Get().(*top)
+	node := s.fill(&j.top.node, &j.top.where)
+	if j.node, j.env.Catalog, j.env.Built = node, s.catalog, true; s.catalog == nil {
+		j.env.Catalog = catalogOf(node.From, node)
+	}
+	if s.args != nil {
+		j.env.Args = plan.Arguments(s.args)
+	}
 }
 
 // each runs j and calls f with each row until f returns false. It gives f the keys

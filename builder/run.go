@@ -76,6 +76,7 @@ func (j *job) toSQL() (query string, args []any, err error) {
 		return "", nil, j.err
 	}
 	server := j.server()
+	j.env.Reading.None = true
 	p, err := j.planFor(server)
 	if j.planned(); err != nil || p.Steps == nil {
 		return p.SQL, p.Args, err

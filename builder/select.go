@@ -11,8 +11,8 @@ import (
 
 // A SelectStatement is a SELECT. Each method returns a changed copy.
 type SelectStatement struct {
-	node          expr.Select // but for Where and Having
-	where, having []expr.Expr
+	node          expr.Select
+	where, having []expr.Expr // nil unless there are several, which then replace those of the node
 	args          []any
 	catalog       *schema.Catalog // nil unless its tables were parsed
 	mistake       string          // the first misuse of a method
@@ -35,14 +35,7 @@ func FromTree(catalog *schema.Catalog, tree *expr.Select) SelectStatement {
 	if tree == nil {
 		return Select().fail("the tree is nil")
 	}
-	s := SelectStatement{node: *tree, catalog: catalog}
-	if tree.Where != nil {
-		s.where = []expr.Expr{tree.Where}
-	}
-	if tree.Having != nil {
-		s.having = []expr.Expr{tree.Having}
-	}
-	return s
+	return SelectStatement{node: *tree, catalog: catalog}
 }
 
 // fail makes the statement one that cannot be rendered.
@@ -72,7 +65,7 @@ func (s SelectStatement) From(source columns.Source) SelectStatement {
 
 // Where keeps the rows for which all the conditions hold, and those of earlier calls.
 func (s SelectStatement) Where(conditions ...expr.Of[bool]) SelectStatement {
-	s.where = appendConditions(s.where, conditions)
+	addConditions(&s.node.Where, &s.where, conditions)
 	return s
 }
 
@@ -91,7 +84,7 @@ func (s SelectStatement) WithRollup() SelectStatement {
 
 // Having keeps the groups for which all the conditions hold, and those of earlier calls.
 func (s SelectStatement) Having(conditions ...expr.Of[bool]) SelectStatement {
-	s.having = appendConditions(s.having, conditions)
+	addConditions(&s.node.Having, &s.having, conditions)
 	return s
 }
 
@@ -103,9 +96,20 @@ func (s SelectStatement) OrderBy(keys ...expr.Order) SelectStatement {
 
 // Limit returns at most n rows.
 func (s SelectStatement) Limit(n int) SelectStatement {
-	s.node.Limit = &expr.Literal{Value: expr.IntValue(int64(n))}
+	if 0 <= n && n < len(smallLimits) {
+		s.node.Limit = &smallLimits[n]
+	} else {
+		s.node.Limit = &expr.Literal{Value: expr.IntValue(int64(n))}
+	}
 	return s
 }
+
+var smallLimits = func() (list [101]expr.Literal) {
+	for n := range list {
+		list[n].Value = expr.IntValue(int64(n))
+	}
+	return list
+}()
 
 // Offset skips n rows.
 func (s SelectStatement) Offset(n int) SelectStatement {
@@ -129,12 +133,14 @@ func (s *SelectStatement) fill(node *expr.Select, and *expr.Binary) *expr.Select
 	if s.mistake != "" {
 		return &expr.Select{Where: &expr.Bad{Err: &expr.Error{Path: "select", Message: s.mistake, Err: expr.ErrInvalid}}}
 	}
-	if *node = s.node; and != nil && len(s.where) > 1 {
+	if *node = s.node; s.where != nil && and != nil {
 		and.Op, and.Operands, node.Where = expr.And, s.where, and
-	} else {
+	} else if s.where != nil {
 		node.Where = joined(expr.And, s.where)
 	}
-	node.Having = joined(expr.And, s.having)
+	if s.having != nil {
+		node.Having = joined(expr.And, s.having)
+	}
 	return node
 }
 

@@ -8,10 +8,12 @@ import (
 
 // tree returns the tree of term, or a bad one if term is nil.
 func tree(term expr.Term) expr.Expr {
-	if isnil.Value(term) {
-		return columns.Expr[bool]{}.Tree()
+	if !isnil.Value(term) {
+		if x := term.Tree(); x != nil {
+			return x
+		}
 	}
-	return term.Tree()
+	return columns.Expr[bool]{}.Tree()
 }
 
 // appendTrees returns a new list of the trees in list and those of terms.

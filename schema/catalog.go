@@ -142,7 +142,12 @@ func (c *Catalog) ServerVersion() string { return c.version }
 
 // Column returns the column that has the given name or label, in any letter
 // case, or nil. A name wins over a label.
-func (t *Table) Column(name string) *Column { return t.byLower[strings.ToLower(name)] }
+func (t *Table) Column(name string) *Column {
+	if c := t.byLower[name]; c != nil {
+		return c
+	}
+	return t.byLower[strings.ToLower(name)]
+}
 
 // TableNames yields the name of each table.
 func (c *Catalog) TableNames() iter.Seq[string] {

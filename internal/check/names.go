@@ -18,9 +18,16 @@ const (
 
 // survives reports whether the server would keep name as it is.
 func survives(name string, longest int) bool {
-	return name != "" && len(name) <= longest && utf8.ValidString(name) &&
-		name[0] > ' ' && name[len(name)-1] > ' ' &&
-		!strings.ContainsFunc(name, func(r rune) bool { return r == 0 || r > 0xFFFF })
+	const startsFourBytes = 0xF0 // and so a character past U+FFFF
+	if name == "" || len(name) > longest || name[0] <= ' ' || name[len(name)-1] <= ' ' {
+		return false
+	}
+	for i := range len(name) {
+		if name[i] == 0 || name[i] >= startsFourBytes {
+			return false
+		}
+	}
+	return utf8.ValidString(name)
 }
 
 // isPlain reports whether a message can show name without quotes.

@@ -8,6 +8,7 @@ import (
 // A Reading tells what a caller wants of a select's rows. The zero Reading wants
 // them as the server gives them.
 type Reading struct {
+	None   bool // only the SQL is wanted, and nothing is to be known of its rows
 	Count  bool // only how many there are, without the limit and the offset
 	Values bool // to make Go values of: every date and time in UTC, and the spare columns
 

@@ -84,8 +84,12 @@ func (r Recorder[T]) Records(rows []T, skipped int, room *Room) (_ []expr.Record
 		if !row.IsValid() {
 			return nil, &expr.Error{Path: fmt.Sprintf("records[%d]", skipped+i), Message: "the record is nil", Err: expr.ErrInvalid}
 		}
-		for _, s := range r.sources {
-			v, absent := row.FieldByIndexErr(s.index) // in an embedded struct that is nil
+		for j := range r.sources {
+			s := &r.sources[j]
+			v, absent := row.Field(s.index[0]), error(nil)
+			if len(s.index) > 1 {
+				v, absent = row.FieldByIndexErr(s.index) // in an embedded struct that is nil
+			}
 			if absent != nil || s.omitZero && v.IsZero() {
 				continue
 			}

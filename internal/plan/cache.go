@@ -7,6 +7,8 @@ import (
 
 	"github.com/maypok86/otter/v2"
 	"github.com/maypok86/otter/v2/stats"
+
+	"github.com/exprsql/exprsql/expr"
 )
 
 // The bounds of the cache until they are set.
@@ -64,6 +66,8 @@ func Stats() (hits, misses uint64, shapes, bytes int) {
 	}
 	return counted.Hits, counted.Misses, shapes, bytes
 }
+
+func (*cache) spell(s *shape, stmt expr.Statement) { s.statement(stmt) }
 
 func (c *cache) get(key []byte) []*kept {
 	variants, _ := c.plans.GetIfPresent(unsafe.String(unsafe.SliceData(key), len(key))) //nolint:gosec // only read, and not kept

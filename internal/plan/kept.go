@@ -29,25 +29,34 @@ func withVariant(variants []*kept, k *kept) []*kept {
 
 // A store keeps plans by key. It must not hold on to a key that it is given.
 type store interface {
+	// spell gives s as much of stmt as tells it from the store's others.
+	spell(s *shape, stmt expr.Statement)
 	get(key []byte) []*kept
 	put(key []byte, variants []*kept)
 	count(hit bool)
 }
 
-// through is [Make] for a statement whose shape has been taken.
-func through(from store, s *shape, stmt expr.Statement, env *check.Env, server render.Server) (Plan, error) {
-	if !s.goOn() {
+// through is [Make] with a given store.
+func through(from store, stmt expr.Statement, env *check.Env, server render.Server) (Plan, error) {
+	s := newShape()
+	defer s.release()
+	from.spell(s, stmt)
+	if s.env(env, server); !s.goOn() {
 		from.count(false)
 		return Fresh(stmt, env, server)
 	}
-	variants := from.get(s.key)
-	for _, k := range variants {
+	for _, k := range from.get(s.key) {
 		if args, fits := s.bind(k.recipe); fits {
 			from.count(true)
 			return Plan{Statement: render.Statement{SQL: k.sql, Args: args, Specific: k.specific}, Result: k.result, Cached: true}, nil
 		}
 	}
 	from.count(false)
+	*s = shape{key: s.key[:0], values: s.values[:0], whence: true}
+	from.spell(s, stmt)
+	if s.env(env, server); !s.goOn() { // as when a Valuer fails the second time
+		return Fresh(stmt, env, server)
+	}
 	traced, values := s.traced(*env)
 	p, err := Fresh(stmt, &traced, server)
 	if err != nil || p.Steps != nil {
@@ -56,7 +65,7 @@ func through(from store, s *shape, stmt expr.Statement, env *check.Env, server r
 	recipe, reusable := traced.Trace.Recipe(p.Args)
 	if p.Args = recipe.First(values); reusable {
 		size := len(p.SQL) + recipe.Size() + p.detach()
-		from.put(s.key, withVariant(variants, &kept{p.SQL, p.Specific, p.Result, recipe, size}))
+		from.put(s.key, withVariant(from.get(s.key), &kept{p.SQL, p.Specific, p.Result, recipe, size}))
 	}
 	return p, nil
 }
@@ -75,6 +84,6 @@ func newShape() *shape { return shapes.Get().(*shape) }
 
 // release leaves the values in place. A pool lets go of them within two collections.
 func (s *shape) release() {
-	*s = shape{key: s.key[:0], values: s.values[:0], nodes: s.nodes[:0], untyped: s.untyped[:0]}
+	*s = shape{key: s.key[:0], values: s.values[:0]}
 	shapes.Put(s)
 }

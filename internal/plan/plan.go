@@ -29,11 +29,7 @@ func Make(stmt expr.Statement, env *check.Env, server render.Server) (Plan, erro
 	if cache == nil {
 		return Fresh(stmt, env, server)
 	}
-	s := newShape()
-	defer s.release()
-	s.statement(stmt)
-	s.env(env, server)
-	return through(cache, s, stmt, env, server)
+	return through(cache, stmt, env, server)
 }
 
 // Fresh is [Make] without any cache.
@@ -48,13 +44,17 @@ func Fresh(stmt expr.Statement, env *check.Env, server render.Server) (p Plan, e
 	if err != nil {
 		return p, err
 	}
-	p.Result = resultOf(q)
+	if !env.Reading.None || env.Trace != nil { // a plan that is kept serves any caller
+		p.Result = resultOf(q)
+	}
 	if q.Write == nil {
 		p.Statement, err = render.Select(q.Select, q.Needs, server)
 		return p, err
 	}
-	var single bool
-	if p.Single, single = write.AsSingle(q); single && !env.Unbound {
+	if single, ok := write.AsSingle(q); ok && !env.Unbound {
+		if p.Result != nil {
+			p.Single = single
+		}
 		p.Statement, _, err = write.First(q, server)
 		return p, err
 	}

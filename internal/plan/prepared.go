@@ -46,12 +46,10 @@ func Prepare(stmt expr.Statement, env check.Env, server render.Server) (*Prepare
 
 // Make is as the function of that name.
 func (p *Prepared) Make(env *check.Env, server render.Server) (Plan, error) {
-	s := newShape()
-	defer s.release()
-	s.writes = p.writes
-	s.env(env, server)
-	return through(p, s, p.Statement, env, server)
+	return through(p, p.Statement, env, server)
 }
+
+func (p *Prepared) spell(s *shape, _ expr.Statement) { s.writes = p.writes }
 
 // Bind is Make with args, and all else as it was when the statement was prepared.
 func (p *Prepared) Bind(args []any) (string, []any, bool) {
@@ -91,7 +89,7 @@ func (p *Prepared) Learn(args []any) (Plan, error) {
 	s := newShape()
 	defer s.release()
 	s.env(&env, p.Server)
-	plan, err := through(p, s, p.Statement, &env, p.Server)
+	plan, err := p.Make(&env, p.Server)
 	for _, arg := range args {
 		if name, _, ok := single(arg); ok {
 			b.names = append(b.names, name)

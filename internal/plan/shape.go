@@ -19,6 +19,7 @@ type shape struct {
 	values  []expr.Value
 	nodes   []expr.Expr // that the first of the values come from
 	untyped []int       // those of them whose type the key does not spell
+	whence  bool        // nodes and untyped are wanted
 	unfit   bool        // the statement cannot have a key
 	writes  bool
 }
@@ -39,6 +40,14 @@ func (s *shape) number(n int) {
 }
 
 func (s *shape) text(text string) {
+	if text == "" {
+		s.key = append(s.key, 0)
+	} else {
+		s.someText(text)
+	}
+}
+
+func (s *shape) someText(text string) {
 	if s.unfit = s.unfit || len(s.key)+len(text) > longestKey; !s.unfit {
 		s.number(len(text))
 		s.key = append(s.key, text...)
@@ -61,12 +70,16 @@ func bit(b bool) byte {
 
 // goOn reports whether the statement can still have a key. It bounds the walk of any tree.
 func (s *shape) goOn() bool {
-	s.unfit = s.unfit || len(s.key) > longestKey || len(s.values) > mostValues
+	if len(s.key) > longestKey || len(s.values) > mostValues {
+		s.unfit = true
+	}
 	return !s.unfit
 }
 
 func (s *shape) lift(node expr.Expr, v expr.Value) {
-	s.nodes, s.values = append(s.nodes, node), append(s.values, v)
+	if s.values = append(s.values, v); s.whence {
+		s.nodes = append(s.nodes, node)
+	}
 }
 
 func (s *shape) ref(ref *expr.TableRef) {
@@ -79,12 +92,12 @@ func (s *shape) ref(ref *expr.TableRef) {
 
 func (s *shape) column(e *expr.Column) {
 	if table := &e.Table; len(table.Name)|len(e.Name) < 0x80 && e.ID|table.ID == 0 && table.Part == "" { // as nearly all are
-		s.key = append(s.key, byte(len(table.Name)), byte(len(e.Name)))
+		s.key = append(s.key, 'c', byte(len(table.Name)), byte(len(e.Name)))
 		s.key = append(s.key, table.Name...)
 		s.key = append(s.key, e.Name...)
 		return
 	}
-	s.tag(0x80)
+	s.tag('k')
 	s.ref(&e.Table)
 	s.text(e.Name)
 	s.number(int(e.ID))

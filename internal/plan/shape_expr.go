@@ -22,20 +22,25 @@ func (s *shape) order(keys []expr.Order) {
 }
 
 func (s *shape) expr(e expr.Expr) {
+	if e == nil {
+		s.key = append(s.key, 0)
+	} else {
+		s.node(e)
+	}
+}
+
+func (s *shape) node(e expr.Expr) {
 	if !s.goOn() {
 		return
 	}
 	switch e := e.(type) {
-	case nil:
-		s.tag(0)
 	case *expr.Column:
-		s.tag('c')
 		s.column(e)
 	case *expr.Literal:
-		s.tag('l', byte(e.Value.Type()))
+		s.key = append(s.key, 'l', byte(e.Value.Type()))
 		s.lift(e, e.Value)
 	case *expr.Binary:
-		s.tag('b', byte(e.Op))
+		s.key = append(s.key, 'b', byte(e.Op))
 		s.exprs(e.Operands...)
 	case *expr.Param:
 		s.tag('p')

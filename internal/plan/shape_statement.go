@@ -165,8 +165,9 @@ func (s *shape) assignments(list []expr.Assignment, columnsAsBefore bool) {
 	}
 	for i := 0; i < len(list) && !s.unfit; i++ {
 		if literal, ok := list[i].Value.(*expr.Literal); ok { // its column gives the type, so NULL is like any value
-			s.tag('v')
-			s.untyped = append(s.untyped, len(s.values))
+			if s.tag('v'); s.whence {
+				s.untyped = append(s.untyped, len(s.values))
+			}
 			s.lift(literal, literal.Value)
 		} else {
 			s.expr(list[i].Value)

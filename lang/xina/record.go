@@ -11,6 +11,13 @@ import (
 // records reads those of an insert. As far as a record has the keys of the one before, it
 // shares their nodes, since any fault of theirs shows in the first.
 func (p *parser) records(array value) []expr.Record {
+	fields := 0
+	for _, record := range array.Items() {
+		if record.Kind() == jsontree.Object {
+			fields += record.Len()
+		}
+	}
+	p.literals, p.assignments = make([]expr.Literal, fields), make([]expr.Assignment, fields)
 	var before []expr.Assignment
 	return each(p, array, func(v value) expr.Record {
 		record := p.recordLike(v, before)
@@ -63,19 +70,12 @@ func (p *parser) data(v value) expr.Expr {
 	return datum
 }
 
-// A slab is memory for many small things, which takes few allocations.
-type slab[T any] struct {
-	free  []T
-	taken int
-}
-
-// carve takes n things from s.
-func carve[T any](s *slab[T], n int) []T {
-	if len(s.free) < n {
-		s.free = make([]T, max(n, min(s.taken, 128)))
+// carve takes n things from room, or makes them if that has too few.
+func carve[T any](room *[]T, n int) (part []T) {
+	if len(*room) < n {
+		return make([]T, n)
 	}
-	part := s.free[:n:n]
-	s.free, s.taken = s.free[n:], s.taken+n
+	part, *room = (*room)[:n:n], (*room)[n:]
 	return part
 }
 

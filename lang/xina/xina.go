@@ -55,9 +55,9 @@ type parser struct {
 	limits expr.Limits
 	parts  int
 
-	// For records, whose values have a bound of their own and count as no parts.
-	literals    slab[expr.Literal]
-	assignments slab[expr.Assignment]
+	// Room for records, whose values have a bound of their own and count as no parts.
+	literals    []expr.Literal
+	assignments []expr.Assignment
 }
 
 // count counts the node at v as some parts, and reports whether all is well.
