@@ -54,7 +54,7 @@ func withBun() way {
 	log.SetOutput(io.Discard) // it says that there is no server to ask for its version
 	defer log.SetOutput(os.Stderr)
 	db := bun.NewDB(sql.OpenDB(fixture.Must(driver.NewConnector(nil, driver.Options{}))), mysqldialect.New())
-	text := func(q bun.Query) (string, []any, error) {
+	text := func(q bun.Query) (string, []any, error) { //nolint:unparam // has the results of every way
 		b, err := q.AppendQuery(db.QueryGen(), make([]byte, 0, 256))
 		return string(b), nil, err
 	}
@@ -141,7 +141,9 @@ func withGoqu() way {
 			return d.From("orders").Prepared(true).Select("status", goqu.COUNT("*").As("n"), goqu.SUM("total").As("takings")).
 				Where(goqu.Ex{"customer_id": later}).GroupBy("status").Having(goqu.COUNT("*").Gt(1)).Order(goqu.C("status").Asc()).ToSQL()
 		},
-		func(n int64) (string, []any, error) { return d.Insert("events").Prepared(true).Rows(hundredEvents(n)).ToSQL() },
+		func(n int64) (string, []any, error) {
+			return d.Insert("events").Prepared(true).Rows(hundredEvents(n)).ToSQL()
+		},
 	}
 }
 
