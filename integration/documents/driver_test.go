@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"regexp"
 	"strings"
@@ -104,6 +105,22 @@ func TestPolicies(t *testing.T) {
 		}
 		wantFault(ctx, t, db, "EXISTS (SELECT * FROM scans)", expr.ErrUnknownName, "no table")
 		wantFault(ctx, t, db, "upper('a')", expr.ErrDenied, "UPPER")
+	})
+}
+
+func TestOnlyAllowedFunctionsAreSuggested(t *testing.T) {
+	inBoth(t, func(t *testing.T, db *sql.DB, _ *mysqltest.Database, language driver.Language) {
+		ctx := over(policy.With(t.Context(), firmOne), language, "parcels", "")
+		typos := map[driver.Language]map[string]string{
+			driver.Genji: {"cuont(id)": "count", "tyepof(id)": ""},
+			driver.SQLPP: {"is_nul(id)": "is_null", "uper(label)": ""},
+		}
+		for text, want := range typos[language] {
+			_, err := cells(db.QueryContext(ctx, text))
+			if fault, ok := errors.AsType[*expr.Error](err); !ok || !errors.Is(err, expr.ErrUnknownName) || fault.Suggestion != want {
+				t.Errorf("%s: got %v, want the suggestion %q", text, err, want)
+			}
+		}
 	})
 }
 

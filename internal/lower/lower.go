@@ -67,6 +67,17 @@ type Scope interface {
 	Work() *Work
 }
 
+// Allowed returns the names of those of a language's functions that a text may call. Of each,
+// server gives the name that [Scope.Allow] takes, or "" if it needs no leave.
+func Allowed[F any](scope Scope, functions map[string]F, server func(F) string) (names []string) {
+	for name, f := range functions {
+		if server(f) == "" || scope.Allow(expr.Pos{}, server(f)) == nil {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
 // Work is what lowering all the texts of one statement has taken. They share its bounds,
 // since a short text can take nearly all and leave a small tree.
 type Work struct{ Parts, Steps int }

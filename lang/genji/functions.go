@@ -1,8 +1,8 @@
 package genji
 
 import (
-	"maps"
 	"math"
+	"slices"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/dynamic"
@@ -45,7 +45,8 @@ func (l *lowering) call(n *call) value {
 	}
 	switch {
 	case !ok:
-		return l.Fail(suggest.Unknown(n.Pos, n.name, maps.Keys(functions), "no function %.80q"))
+		allowed := lower.Allowed(l.Scope, functions, func(f function) string { return f.server })
+		return l.Fail(suggest.Unknown(n.Pos, n.name, slices.Values(allowed), "no function %.80q"))
 	case len(args) != f.arity:
 		return l.Failf(expr.ErrInvalid, "%s takes %d argument(s), not %d", n.name, f.arity, len(args))
 	case f.server != "":

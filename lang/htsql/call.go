@@ -1,11 +1,10 @@
 package htsql
 
 import (
-	"maps"
 	"slices"
 	"strings"
 
-	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/lower"
 	"github.com/exprsql/exprsql/internal/suggest"
 )
 
@@ -71,9 +70,7 @@ func (b *binder) apply(n *call, args []term, in term) term {
 }
 
 func (b *binder) unknownFunction(n *call) *value {
-	names := slices.DeleteFunc(slices.Collect(maps.Keys(functions)), func(name string) bool {
-		return functions[name].server != "" && b.scope.Allow(expr.Pos{}, functions[name].server) != nil
-	})
+	names := lower.Allowed(b.scope, functions, func(f function) string { return f.server })
 	names = append(names, "filter", "select", "sort", "limit", "define", "distinct")
 	return b.fail(suggest.Unknown(n.Pos, n.text, slices.Values(names), "no function %.80q"))
 }

@@ -1,8 +1,8 @@
 package sqlpp
 
 import (
-	"maps"
 	"math"
+	"slices"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/dynamic"
@@ -49,7 +49,8 @@ func (l *lowering) call(n *call) value {
 	f, ok := functions[n.name]
 	switch {
 	case !ok:
-		return l.Fail(suggest.Unknown(n.Pos, n.name, maps.Keys(functions), "no function %.80q"))
+		allowed := lower.Allowed(l.Scope, functions, func(f function) string { return f.server })
+		return l.Fail(suggest.Unknown(n.Pos, n.name, slices.Values(allowed), "no function %.80q"))
 	case len(n.Parts) < f.least || len(n.Parts) > f.most:
 		return l.Failf(expr.ErrInvalid, "%s cannot take %d argument(s)", n.name, len(n.Parts))
 	case f.server != "":
