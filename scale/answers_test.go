@@ -55,25 +55,47 @@ func (d desk) uses(x value) map[string]b.SelectStatement {
 	named := x.As("x")
 	inner := of(place, named).As("s")
 	second := of(place, named).Where(d.org.Eq(4)).As("second")
+	at := func(org, id int64) value {
+		return b.Subquery(x, b.Select().From(d.tickets).Where(d.org.Eq(org), d.id.Eq(id))).Expr
+	}
+	first, step := of(d.id, named).Where(d.org.Eq(1)).As("first"), columns.Value[int64](0).As("step")
+	alike := b.Recursive("alike", of(named, step).Where(d.org.Eq(1)), func(last columns.Source) b.SelectStatement {
+		return b.Select(x, b.Add(step.From(last), columns.Value[int64](1))).From(last).
+			Join(d.tickets, x.EqExpr(named.From(last))).Where(d.org.Eq(4), d.id.Eq(2), step.From(last).Lt(1))
+	})
 	return map[string]b.SelectStatement{
-		"sorted":          of(place).OrderBy(x.Asc(), place.Asc()),
-		"sorted, shown":   of(named).OrderBy(named.Asc(), d.org.Asc(), d.id.Asc()).Limit(3).Offset(1),
-		"sorted, derived": b.Select(place.From(inner)).From(inner).OrderBy(named.From(inner).Asc(), place.From(inner).Asc()),
-		"grouped":         of(b.Min(place), b.CountRows()).GroupBy(x).OrderBy(b.Min(place).Asc()),
-		"grouped, sorted": of(b.Min(place)).GroupBy(x).OrderBy(x.Desc()),
-		"distinct":        count(of(named).Distinct()),
-		"union":           count(b.Union(of(named).Where(d.org.Eq(1)), of(named).Where(d.org.Eq(4)))),
-		"count distinct":  of(b.CountDistinct(x)),
-		"min and max":     of(b.Min(x), b.Max(x)),
-		"sorted by max":   of(d.id).GroupBy(d.id).OrderBy(b.Max(x).Asc(), d.id.Asc()),
-		"sum":             of(b.Sum(x)),
-		"sum distinct":    of(b.Call[float64]("SUM_DISTINCT", x)),
-		"average":         of(b.Avg(x)),
-		"equal to max":    of(place).Where(x.EqExpr(b.Subquery(b.Max(x), b.Select().From(d.tickets)))).OrderBy(place.Asc()),
-		"in a select":     of(place).Where(x.InSelect(b.Subquery(x, b.Select().From(d.tickets).Where(d.org.Eq(4))))).OrderBy(place.Asc()),
-		"not in a select": of(place).Where(b.Not(x.InSelect(b.Subquery(x, b.Select().From(d.tickets).Where(d.org.Eq(2)))))).OrderBy(place.Asc()),
-		"joined":          of(b.CountRows()).Join(second, x.EqExpr(named.From(second))),
-		"through a join":  of(named).Join(other, d.id.EqExpr(d.agent.From(other))).OrderBy(named.Asc(), d.org.Asc(), d.id.Asc()),
+		"two subqueries":         b.Select(at(1, 1).EqExpr(at(4, 1)), at(1, 1).EqExpr(at(4, 2)), at(1, 2).LtExpr(at(4, 2))),
+		"two, as a condition":    of(place).Where(d.org.Eq(2), b.Or(at(1, 1).EqExpr(at(4, 1)), at(1, 2).LtExpr(at(4, 2)))),
+		"two, without a table":   b.Select(b.Subquery(at(1, 1), b.Select()).EqExpr(b.Subquery(at(4, 1), b.Select()))),
+		"beside a subquery":      of(x.EqExpr(at(4, 2)), x.LtExpr(at(4, 2))).Where(d.org.Eq(1)).OrderBy(place.Asc()),
+		"beside, turned":         of(x.GtExpr(at(1, 2)), x.EqExpr(at(1, 1))).Where(d.org.Eq(4)).OrderBy(place.Asc()),
+		"a subquery in a select": of(place).Where(d.org.Eq(2), at(1, 2).InSelect(b.Subquery(x, b.Select().From(d.tickets).Where(d.org.Eq(4))))),
+		"compared in a result":   of(x.GtExpr(named.From(first)), x.BetweenExpr(named.From(first), x)).Join(first, d.id.EqExpr(d.id.From(first))).Where(d.org.Eq(4)).OrderBy(place.Asc()),
+		"compared, turned":       b.Select(x.GtExpr(named.From(first))).From(first).Join(d.tickets, d.id.EqExpr(d.id.From(first))).Where(d.org.Eq(4)).OrderBy(place.Asc()),
+		"rows in a select":       of(place).Where(columns.Row(d.id, x).InSelect(b.Subquery(columns.Row(d.id, x), b.Select().From(d.tickets).Where(d.org.Eq(1))))).OrderBy(place.Asc()),
+		"in another shard":       of(place).Where(d.org.Eq(1), x.InSelect(b.Subquery(x, b.Select().From(d.tickets).Where(d.org.Eq(4))))).OrderBy(place.Asc()),
+		"equal in another shard": of(place).Where(d.org.Eq(4), x.EqExpr(at(1, 2))).OrderBy(place.Asc()),
+		"exists in another":      b.Select(b.CountRows()).From(first).Where(b.Exists(of().Where(d.org.Eq(4), x.EqExpr(named.From(first))))),
+		"a subquery's product":   b.Select(b.Mul(at(1, 2), columns.Value(1))),
+		"a recursion":            b.Select(b.CountRows()).With(alike).From(alike),
+		"sorted":                 of(place).OrderBy(x.Asc(), place.Asc()),
+		"sorted, shown":          of(named).OrderBy(named.Asc(), d.org.Asc(), d.id.Asc()).Limit(3).Offset(1),
+		"sorted, derived":        b.Select(place.From(inner)).From(inner).OrderBy(named.From(inner).Asc(), place.From(inner).Asc()),
+		"grouped":                of(b.Min(place), b.CountRows()).GroupBy(x).OrderBy(b.Min(place).Asc()),
+		"grouped, sorted":        of(b.Min(place)).GroupBy(x).OrderBy(x.Desc()),
+		"distinct":               count(of(named).Distinct()),
+		"union":                  count(b.Union(of(named).Where(d.org.Eq(1)), of(named).Where(d.org.Eq(4)))),
+		"count distinct":         of(b.CountDistinct(x)),
+		"min and max":            of(b.Min(x), b.Max(x)),
+		"sorted by max":          of(d.id).GroupBy(d.id).OrderBy(b.Max(x).Asc(), d.id.Asc()),
+		"sum":                    of(b.Sum(x)),
+		"sum distinct":           of(b.Call[float64]("SUM_DISTINCT", x)),
+		"average":                of(b.Avg(x)),
+		"equal to max":           of(place).Where(x.EqExpr(b.Subquery(b.Max(x), b.Select().From(d.tickets)))).OrderBy(place.Asc()),
+		"in a select":            of(place).Where(x.InSelect(b.Subquery(x, b.Select().From(d.tickets).Where(d.org.Eq(4))))).OrderBy(place.Asc()),
+		"not in a select":        of(place).Where(b.Not(x.InSelect(b.Subquery(x, b.Select().From(d.tickets).Where(d.org.Eq(2)))))).OrderBy(place.Asc()),
+		"joined":                 of(b.CountRows()).Join(second, x.EqExpr(named.From(second))),
+		"through a join":         of(named).Join(other, d.id.EqExpr(d.agent.From(other))).OrderBy(named.Asc(), d.org.Asc(), d.id.Asc()),
 	}
 }
 

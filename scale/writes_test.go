@@ -57,6 +57,8 @@ func TestWritesAcrossShards(t *testing.T) {
 		{name: "delete with a join", write: b.Delete(d.tickets).Join(d.agents, d.handled()).Where(d.name.Eq("ines"))},
 		{name: "delete by the table itself", write: b.Delete(d.tickets).Where(d.cost.EqExpr(b.Subquery(b.Min(d.cost), d.all()))), refused: true},
 		{name: "delete by a float", write: b.Delete(d.tickets).AllRows().OrderBy(d.weight.Desc()).Limit(3), refused: true},
+		{name: "delete by two subqueries", write: b.Delete(d.agents).Where(b.Or(d.agentID.EqExpr(d.serialOf(2, 1)), d.agentID.GtExpr(d.serialOf(4, 3)))), refused: true},
+		{name: "store a subquery's float", write: b.Update(d.agents).AllRows().Set(d.name.SetExpr(b.Cast[string](b.Mul(b.Subquery(d.weight, d.all().Where(d.org.Eq(4), d.id.Eq(2))), columns.Value(1))))), refused: true},
 		{name: "swap", write: swap, refused: true},
 		{name: "move to another shard", write: b.Update(d.tickets).Set(d.org.Set(4)).Where(d.org.Eq(2)), refused: true},
 	} {

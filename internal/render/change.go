@@ -31,7 +31,7 @@ func (r *renderer) change(c *ir.Change) {
 		}
 		joined = true
 	}
-	if combinesInexactly(rows) {
+	if combinesInexactly(rows) || hasTangledTerm(rows) {
 		r.notOnVitess(c.Target.Pos, "choose the rows to change by this order or comparison exactly")
 	}
 	var head string

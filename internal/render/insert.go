@@ -93,6 +93,9 @@ func (r *renderer) insertedRows(insert *ir.Insert) {
 func (r *renderer) cell(cell ir.Cell, column *schema.Column) {
 	switch {
 	case cell.X != nil:
+		if storesInexactly(cell.X) {
+			r.notOnVitess(cell.X.Pos, "store this value of a subquery exactly")
+		}
 		r.expr(cell.X)
 	case column.Type == expr.Timestamp && cell.Value.Type() == expr.Instant:
 		r.expr(cell.Node(column))

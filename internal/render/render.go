@@ -96,7 +96,7 @@ func (r *renderer) release() {
 type renderer struct {
 	server   Server
 	vitess   bool   // the MySQL is behind vtgate
-	probing  bool   // within [inOneShard], which is never run
+	probing  bool   // within the subquery of [renderer.holdToOneShard], which is never run
 	inline   bool   // write every literal in
 	hint     string // for the statement's first keyword
 	buf      []byte

@@ -6,7 +6,6 @@ import (
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
-	"github.com/exprsql/exprsql/internal/trace"
 )
 
 // Vitess's shards are MySQL, so its SQL is MySQL's. But vtgate parses, rewrites and prints
@@ -43,53 +42,35 @@ func preparesBadly(n *ir.Node) bool {
 
 // forVitess returns s, whose filters are placed, as the server is to get it.
 func (r *renderer) forVitess(s *ir.Select) *ir.Select {
-	if r.server == MariaDB || r.probing {
+	switch {
+	case r.server == MariaDB:
 		return s
-	}
-	if s.From == nil {
-		if s.Where == nil && !s.Grouped && r.onVitess() {
-			s = new(*s)
-			s.Where = ir.LiteralOf(expr.BoolValue(true)) // or vtgate computes the row itself
-		}
-		return s
+	case r.probing:
+		return withoutSubqueries(s)
 	}
 	cut := hasLeaf(s.From, isCutSource) && (s.Where != nil || s.From.Left != nil)
-	inputs, groups := cut || combinesInexactly(s), s.Grouped && !s.Rollup && groupsInexactly(s)
-	if !inputs && !groups || !r.onVitess() {
+	inputs := cut || sendsInexactly(s) || s.From != nil && (combinesInexactly(s) || recursesOverTables(s))
+	groups := s.From != nil && s.Grouped && !s.Rollup && groupsInexactly(s)
+	alone := s.From == nil && s.Where == nil && !s.Grouped
+	if !inputs && !groups && !alone || !r.onVitess() {
 		return s
 	}
 	if s = new(*s); cut {
 		s.From, s.Where = gated(s.From), gatedCondition(s.Where, s.From)
 	}
 	switch {
-	case hasLeaf(s.From, isPreviousStep): // which no subquery may read
 	case inputs:
-		s.Where = ir.All(s.Where, inOneShard(s))
-	default:
+		r.holdToOneShard(s)
+	case groups:
 		s.Having = ir.All(s.Having, ir.Apply(expr.Eq, probe, zero))
+	default:
+		s.Where = always // or vtgate computes the row itself
 	}
 	return s
 }
 
-// isPreviousStep reports whether source is a recursive CTE as its own step reads it.
-func isPreviousStep(source *ir.Source) bool {
-	return source.CTE != nil && source.CTE.Step != nil && hasLeaf(source.CTE.Step.From, func(leaf *ir.Source) bool { return leaf == source })
-}
-
-var (
-	null = ir.LiteralOf(expr.Value{})
-	zero = &ir.Node{Kind: ir.Literal, Type: expr.Int, Value: trace.Of(expr.IntValue(0)), Inline: true}
-
-	// probe is always 0. It is an aggregate that vtgate cannot merge, so a select
-	// that has it fails unless each of its groups is in one shard.
-	probe = &ir.Node{Kind: ir.Aggregate, Type: expr.Uint, Name: "BIT_XOR", Args: []*ir.Node{null}}
-)
-
 // vitessRows is a limit that cuts nothing, and to which vtgate can add an offset.
 const vitessRows = "4611686018427387904"
-
-// VitessProbe is how vtgate's error names the aggregate that holds a select to one shard.
-const VitessProbe = "'bit_xor(null)'"
 
 // withWholeFloats returns outputs with each FLOAT as a DOUBLE, since vtgate gets only six digits of the former.
 func (r *renderer) withWholeFloats(outputs []ir.Output) []ir.Output {
@@ -106,11 +87,4 @@ func (r *renderer) withWholeFloats(outputs []ir.Output) []ir.Output {
 // lose its order, and there is no select to hold to one shard.
 func (r *renderer) sortsUnionApart(s *ir.Select) bool {
 	return (len(s.Order) > 0 || combinesInexactly(s)) && !isCorrelated(s) && r.onVitess()
-}
-
-// inOneShard returns a condition that is true and reads no row, but that vtgate refuses
-// unless it can leave all the rows of s to one shard.
-func inOneShard(s *ir.Select) *ir.Node {
-	rows := &ir.Select{Outputs: []ir.Output{{X: probe}}, From: s.From, Where: s.Where, Limit: zero}
-	return ir.Apply(expr.Is, &ir.Node{Kind: ir.Scalar, Select: rows}, null)
 }

@@ -56,8 +56,10 @@ func gatedCondition(condition *ir.Node, from *ir.Source) *ir.Node {
 	if len(read) != 1 || !isCutSource(read[0]) {
 		return condition
 	}
-	return coalesce(ir.Apply(expr.Is, condition, ir.LiteralOf(expr.BoolValue(true))), ir.ColumnOf(gateOf(read[0]), gateColumn))
+	return coalesce(isTrue(condition), ir.ColumnOf(gateOf(read[0]), gateColumn))
 }
+
+func isTrue(condition *ir.Node) *ir.Node { return ir.Apply(expr.Is, condition, always) }
 
 func coalesce(args ...*ir.Node) *ir.Node {
 	return &ir.Node{Kind: ir.Call, Type: args[0].Type, Name: "COALESCE", Args: args, Facts: args[0].Facts}

@@ -21,8 +21,8 @@ func combinesInexactly(s *ir.Select) bool {
 			return true
 		}
 	}
-	return slices.ContainsFunc(s.Order, missorts) ||
-		s.Where != nil && (s.From.Left != nil || s.Where.Nested) && has(s.Where, comparesAcross) || readsInexactly(s, s.From)
+	return slices.ContainsFunc(s.Order, missorts) || readsInexactly(s, s.From) ||
+		anyPart(s, func(x *ir.Node) bool { return (s.From.Left != nil || x.Nested) && meetsAcross(x) })
 }
 
 // missorts reports whether vtgate can merge rows by key in the wrong order. It leaves a window to
@@ -34,7 +34,7 @@ func missorts(key ir.Term) bool {
 
 func readsInexactly(s *ir.Select, from *ir.Source) bool {
 	if from.Left != nil {
-		return has(from.On, comparesAcross) || readsInexactly(s, from.Left) || readsInexactly(s, from.Right) ||
+		return readsInexactly(s, from.Left) || readsInexactly(s, from.Right) ||
 			from.Join == expr.LeftJoin && (hasLeaf(from.Right, computes) || s.Grouped && aggregatesComputed(s))
 	}
 	if s.Grouped && dropsDuplicates(from) {
@@ -73,24 +73,6 @@ func aggregatesComputed(s *ir.Select) bool {
 		anyResult(s, func(x *ir.Node) bool {
 			return has(x, func(n *ir.Node) bool { return n.Kind == ir.Aggregate && slices.ContainsFunc(n.Args, computed) })
 		})
-}
-
-// comparesAcross reports whether n compares two tables' values, of which vtgate may send one
-// to the other's shard as a literal: without its collation, or all its digits.
-func comparesAcross(n *ir.Node) bool {
-	var x, y *ir.Node
-	switch {
-	case n.Kind == ir.InSelect:
-		x, y = n.Args[0], n.Select.Outputs[0].X
-	case n.Kind == ir.Infix && n.Op.IsComparison() && !n.Args[0].Constant() && !n.Args[1].Constant():
-		x, y = n.Args[0], n.Args[1]
-	default:
-		return false
-	}
-	if a, b := stored(x), stored(y); a != nil && b != nil && a.Type == expr.Text {
-		return a.Collation != b.Collation
-	}
-	return x.Type == expr.Text && y.Type == expr.Text || miscompares(x) || miscompares(y)
 }
 
 // groupsInexactly reports whether each group of s must be in one shard.
@@ -157,16 +139,4 @@ func stored(x *ir.Node) *schema.Column {
 		return stored(x.Source.Selects[0].Outputs[i].X)
 	}
 	return nil
-}
-
-// has reports whether test holds for n, which may be nil, or for a part of it outside its selects.
-func has(n *ir.Node, test func(*ir.Node) bool) bool {
-	return n != nil && (test(n) || slices.ContainsFunc(n.Args, func(arg *ir.Node) bool { return has(arg, test) }))
-}
-
-// anyResult reports whether test holds for an expression of s that can have an aggregate.
-func anyResult(s *ir.Select, test func(*ir.Node) bool) bool {
-	return s.Having != nil && test(s.Having) ||
-		slices.ContainsFunc(s.Outputs, func(output ir.Output) bool { return test(output.X) }) ||
-		slices.ContainsFunc(s.Order, func(key ir.Term) bool { return test(key.X) })
 }
