@@ -145,9 +145,12 @@ func (s *SelectStatement) fill(node *expr.Select, and *expr.Binary) *expr.Select
 }
 
 // nested returns the tree of s as a part of another statement.
-func (s SelectStatement) nested() *expr.Select {
+func (s SelectStatement) nested() *expr.Select { return s.nestIn(new(expr.Select)) }
+
+// nestIn is nested, with the node to fill.
+func (s *SelectStatement) nestIn(node *expr.Select) *expr.Select {
 	if len(s.args) > 0 {
-		s = s.fail("arguments are bound on a subquery; bind them on the outermost statement")
+		return s.fail("arguments are bound on a subquery; bind them on the outermost statement").Tree()
 	}
-	return s.Tree()
+	return s.fill(node, nil)
 }

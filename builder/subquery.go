@@ -19,11 +19,12 @@ func Subquery[T any](x expr.Of[T], rows SelectStatement) columns.Subquery[T] {
 	if len(rows.node.Columns) > 0 {
 		rows = rows.fail("Subquery gives the select its column, but it has columns already")
 	}
-	parts := &struct { // in one allocation
+	parts := new(struct { // in one allocation
 		column [1]expr.Result
 		node   expr.Subquery
-	}{column: [1]expr.Result{resultOf(x)}}
-	rows.node.Columns = parts.column[:]
-	parts.node.Select = rows.nested()
+		rows   expr.Select
+	})
+	parts.column[0], rows.node.Columns = resultOf(x), parts.column[:]
+	parts.node.Select = rows.nestIn(&parts.rows)
 	return columns.Subquery[T]{Expr: columns.Typed[T](&parts.node)}
 }

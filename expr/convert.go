@@ -5,8 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
-	"slices"
-	"strconv"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -26,8 +24,14 @@ func ValueOf(v any) (Value, error) {
 		return Value{}, nil
 	case string:
 		return TextValue(v), nil
+	case *string:
+		if v != nil {
+			return TextValue(*v), nil
+		}
 	case int64:
 		return IntValue(v), nil
+	case int:
+		return IntValue(int64(v)), nil
 	case Value:
 		return v, nil
 	case time.Time:
@@ -63,14 +67,20 @@ func fromDecimal(d decimal.Decimal) (Value, error) {
 // smallDecimal returns the decimal that has the given digits, scale of them after the point.
 func smallDecimal(digits int64, scale int) Value {
 	var buf [maxScale + 22]byte
-	text, first := strconv.AppendInt(buf[:0], digits, 10), 0
+	at := len(buf)
+	for rest, place := uint64(max(digits, -digits)), 0; rest > 0 || place <= scale; rest, place = rest/10, place+1 {
+		if place == scale {
+			at--
+			buf[at] = '.'
+		}
+		at--
+		buf[at] = '0' + byte(rest%10)
+	}
 	if digits < 0 {
-		first = 1
+		at--
+		buf[at] = '-'
 	}
-	for len(text)-first <= scale {
-		text = slices.Insert(text, first, '0')
-	}
-	return Value{typ: Decimal, text: string(slices.Insert(text, len(text)-scale, '.'))}
+	return Value{typ: Decimal, text: string(buf[at:])}
 }
 
 func isValuer(v reflect.Value) bool {

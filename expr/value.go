@@ -73,7 +73,7 @@ func (v Value) Float() float64 { return math.Float64frombits(v.bits) }
 
 // Time returns an [Instant], in UTC.
 func (v Value) Time() time.Time {
-	return time.UnixMilli(v.Int()).Add(time.Duration(v.nanos)).UTC()
+	return time.Unix(v.Int()/1000, v.Int()%1000*1e6+int64(v.nanos)).UTC()
 }
 
 // String returns the value as plain text, without quotes. [ParseNumber] reads

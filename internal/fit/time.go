@@ -45,7 +45,10 @@ func temporal(column *schema.Column, t sqlType) Rule {
 		case at.Before(firstYear) || !at.Before(pastLastYear):
 			return v, errors.New("it takes the years from 0 to 9999")
 		}
-		return expr.InstantValue(at.Add(-time.Duration(at.Nanosecond()) % tick)), nil
+		if past := time.Duration(at.Nanosecond()) % tick; past != 0 || v.Type() != expr.Instant {
+			v = expr.InstantValue(at.Add(-past))
+		}
+		return v, nil
 	}
 }
 

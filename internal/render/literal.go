@@ -177,9 +177,11 @@ func number(v expr.Value) expr.Value {
 
 // DriverValue returns what is bound for v. A decimal goes as text, to keep its digits.
 func DriverValue(v expr.Value) any {
-	switch v = number(v); v.Type() {
+	switch v.Type() {
 	case expr.Null:
 		return nil
+	case expr.Instant:
+		return DriverValue(number(v))
 	case expr.Bool:
 		return v.Int() != 0
 	case expr.Int:
