@@ -124,7 +124,7 @@ func (s ChangeStatement) Tree() expr.Statement {
 }
 
 func (s ChangeStatement) job() job {
-	return newJob(s.Tree(), catalogOf(s.rows.node.From, nil), s.rows.args)
+	return newJob(s.Tree(), catalogOf(s.rows.node.From, nil), s.rows.extras().args)
 }
 
 // ToSql returns the statement's SQL and the values to bind. It fails if the write

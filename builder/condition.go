@@ -88,8 +88,8 @@ func appendConditions(list []expr.Expr, conditions []expr.Of[bool]) []expr.Expr 
 	return slices.DeleteFunc(appendTrees(list, conditions), isAbsent)
 }
 
-// addConditions adds to those of a clause: its first, and all of them if there are several.
-func addConditions(first *expr.Expr, all *[]expr.Expr, conditions []expr.Of[bool]) {
+// addConditions adds to those of a clause: its first, and all of them if there are several, which it returns.
+func addConditions(first *expr.Expr, all []expr.Expr, conditions []expr.Of[bool]) []expr.Expr {
 	var list []expr.Expr // a new one, as other statements may share the old
 	for i, condition := range conditions {
 		switch x := tree(condition); {
@@ -99,13 +99,14 @@ func addConditions(first *expr.Expr, all *[]expr.Expr, conditions []expr.Of[bool
 		case list != nil:
 			list = append(list, x)
 		default:
-			if list = append(make([]expr.Expr, 0, max(len(*all), 1)+len(conditions)-i), *all...); len(list) == 0 {
+			if list = append(make([]expr.Expr, 0, max(len(all), 1)+len(conditions)-i), all...); len(list) == 0 {
 				list = append(list, *first)
 			}
 			list = append(list, x)
 		}
 	}
-	if list != nil {
-		*all = list
+	if list == nil {
+		return all
 	}
+	return list
 }

@@ -114,12 +114,12 @@ func (s *SelectStatement) job() (j job) {
 // start makes j the statement's job. It spares the copies of [newJob].
 func (s *SelectStatement) start(j *job) {
 	j.top = tops.Get().(*top)
-	node := s.fill(&j.top.node, &j.top.where)
-	if j.node, j.env.Catalog, j.env.Built = node, s.catalog, true; s.catalog == nil {
+	node, more := s.fill(&j.top.node, &j.top.where), s.extras()
+	if j.node, j.env.Catalog, j.env.Built = node, more.catalog, true; more.catalog == nil {
 		j.env.Catalog = catalogOf(node.From, node)
 	}
-	if s.args != nil {
-		j.env.Args = plan.Arguments(s.args)
+	if more.args != nil {
+		j.env.Args = plan.Arguments(more.args)
 	}
 }
 

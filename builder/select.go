@@ -11,11 +11,27 @@ import (
 
 // A SelectStatement is a SELECT. Each method returns a changed copy.
 type SelectStatement struct {
-	node          expr.Select
-	where, having []expr.Expr // nil unless there are several, which then replace those of the node
-	args          []any
-	catalog       *schema.Catalog // nil unless its tables were parsed
-	mistake       string          // the first misuse of a method
+	node  expr.Select
+	where []expr.Expr // nil unless there are several, which then replace that of the node
+	more  *extras     // may be nil
+}
+
+// extras are the parts that most statements lack. They are kept apart, as each method copies the rest.
+type extras struct {
+	args    []any
+	catalog *schema.Catalog // nil unless its tables were parsed
+	mistake string          // the first misuse of a method
+	having  []expr.Expr     // like where
+}
+
+var noExtras extras
+
+func (s *SelectStatement) extras() *extras { return cmp.Or(s.more, &noExtras) }
+
+// edit gives s extras of its own.
+func (s *SelectStatement) edit() *extras {
+	s.more = new(*s.extras())
+	return s.more
 }
 
 // Select starts a statement that returns the given columns, or with none every
@@ -35,12 +51,14 @@ func FromTree(catalog *schema.Catalog, tree *expr.Select) SelectStatement {
 	if tree == nil {
 		return Select().fail("the tree is nil")
 	}
-	return SelectStatement{node: *tree, catalog: catalog}
+	return SelectStatement{node: *tree, more: &extras{catalog: catalog}}
 }
 
 // fail makes the statement one that cannot be rendered.
 func (s SelectStatement) fail(message string) SelectStatement {
-	s.mistake = cmp.Or(s.mistake, message)
+	if s.extras().mistake == "" {
+		s.edit().mistake = message
+	}
 	return s
 }
 
@@ -65,7 +83,7 @@ func (s SelectStatement) From(source columns.Source) SelectStatement {
 
 // Where keeps the rows for which all the conditions hold, and those of earlier calls.
 func (s SelectStatement) Where(conditions ...expr.Of[bool]) SelectStatement {
-	addConditions(&s.node.Where, &s.where, conditions)
+	s.where = addConditions(&s.node.Where, s.where, conditions)
 	return s
 }
 
@@ -84,7 +102,9 @@ func (s SelectStatement) WithRollup() SelectStatement {
 
 // Having keeps the groups for which all the conditions hold, and those of earlier calls.
 func (s SelectStatement) Having(conditions ...expr.Of[bool]) SelectStatement {
-	addConditions(&s.node.Having, &s.having, conditions)
+	if all := addConditions(&s.node.Having, s.extras().having, conditions); all != nil {
+		s.edit().having = all
+	}
 	return s
 }
 
@@ -120,7 +140,7 @@ func (s SelectStatement) Offset(n int) SelectStatement {
 // Bind sets the arguments for the parameters in the statement and in all its
 // subqueries. As with database/sql, [database/sql.Named] names one.
 func (s SelectStatement) Bind(args ...any) SelectStatement {
-	s.args = slices.Clone(args)
+	s.edit().args = slices.Clone(args)
 	return s
 }
 
@@ -130,16 +150,17 @@ func (s SelectStatement) Tree() *expr.Select { return s.fill(new(expr.Select), n
 
 // fill makes node the statement's tree. It takes the node that joins its conditions too, unless that is nil.
 func (s *SelectStatement) fill(node *expr.Select, and *expr.Binary) *expr.Select {
-	if s.mistake != "" {
-		return &expr.Select{Where: &expr.Bad{Err: &expr.Error{Path: "select", Message: s.mistake, Err: expr.ErrInvalid}}}
+	more := s.extras()
+	if more.mistake != "" {
+		return &expr.Select{Where: &expr.Bad{Err: &expr.Error{Path: "select", Message: more.mistake, Err: expr.ErrInvalid}}}
 	}
 	if *node = s.node; s.where != nil && and != nil {
 		and.Op, and.Operands, node.Where = expr.And, s.where, and
 	} else if s.where != nil {
 		node.Where = joined(expr.And, s.where)
 	}
-	if s.having != nil {
-		node.Having = joined(expr.And, s.having)
+	if more.having != nil {
+		node.Having = joined(expr.And, more.having)
 	}
 	return node
 }
@@ -149,7 +170,7 @@ func (s SelectStatement) nested() *expr.Select { return s.nestIn(new(expr.Select
 
 // nestIn is nested, with the node to fill.
 func (s *SelectStatement) nestIn(node *expr.Select) *expr.Select {
-	if len(s.args) > 0 {
+	if len(s.extras().args) > 0 {
 		return s.fail("arguments are bound on a subquery; bind them on the outermost statement").Tree()
 	}
 	return s.fill(node, nil)

@@ -10,8 +10,11 @@ func (s *shape) selectStmt(e *expr.Select) {
 	if s.unfit = s.unfit || e == nil; !s.goOn() {
 		return
 	}
-	s.tag(bit(e.Distinct) | bit(e.Rollup)<<1 | bit(e.Lock != nil)<<2)
-	s.with(e.With)
+	grouped := len(e.Group) > 0 || e.Having != nil
+	s.tag(bit(e.Distinct) | bit(e.Rollup)<<1 | bit(e.Lock != nil)<<2 | bit(len(e.With) > 0)<<3 | bit(grouped)<<4 | bit(len(e.Order) > 0)<<5)
+	if len(e.With) > 0 {
+		s.with(e.With)
+	}
 	s.number(len(e.Columns))
 	for i := range e.Columns {
 		s.text(e.Columns[i].Alias)
@@ -19,9 +22,13 @@ func (s *shape) selectStmt(e *expr.Select) {
 	}
 	s.source(e.From)
 	s.expr(e.Where)
-	s.exprs(e.Group...)
-	s.expr(e.Having)
-	s.order(e.Order)
+	if grouped {
+		s.exprs(e.Group...)
+		s.expr(e.Having)
+	}
+	if len(e.Order) > 0 {
+		s.order(e.Order)
+	}
 	s.expr(e.Limit)
 	s.expr(e.Offset)
 	if lock := e.Lock; lock != nil {
