@@ -196,6 +196,9 @@ func fetch[T any](ctx context.Context, db DB, r request, relations []Relation[T]
 
 	got := fetched[T]{rows: []T{}}
 	q, err := each(ctx, db, j, func(row T, keys []expr.Value) bool {
+		if len(got.rows) == cap(got.rows) { // append would grow it by a quarter, and copy each row five times
+			got.rows = slices.Grow(got.rows, len(got.rows))
+		}
 		if got.rows = append(got.rows, row); len(keys) > 0 {
 			got.keys = append(got.keys, slices.Clone(keys))
 		}

@@ -25,7 +25,7 @@ type Env struct {
 	caller.Caller
 
 	Built     bool       // the statement comes from package builder
-	Skipped   int        // how many records come before those of an insert that is checked in parts
+	Part      *Part      // nil unless it is a part of an insert
 	Reading   Reading    // of a select
 	Lowerings *Lowerings // may be nil
 

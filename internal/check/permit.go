@@ -162,7 +162,7 @@ func (c *checker) permitInsert(e *expr.Insert, w *ir.Write) {
 	sure := len(c.pins.rest) == 0 && c.staysPermitted(e.Pos, target, insert.Set)
 	for i, record := range insert.Records {
 		for at, column := range insert.Columns {
-			sure = c.keeps(c.pins, e.Records[i].Pos, column, record.Cells[at], c.env.Skipped+i) && sure
+			sure = c.keeps(c.pins, e.Records[i].Pos, column, record.Cells[at], c.env.Part.skipped()+i) && sure
 		}
 	}
 	anyKey := w.OnDuplicate != expr.FailDuplicate && w.AnyKey

@@ -82,10 +82,10 @@ func (c *checker) records(e *expr.Insert, w *ir.Write) {
 		c.failf(e.Pos, expr.ErrLimit, "an insert can have at most %d values", mostCells)
 		return
 	}
-	cells := make([]ir.Cell, len(e.Records)*len(omitted))
-	w.Insert.Records = make([]ir.Record, len(e.Records))
+	var cells []ir.Cell
+	w.Insert.Records, cells = c.env.Part.room(len(e.Records), len(omitted))
 	for i, record := range e.Records {
-		r, index := &w.Insert.Records[i], c.env.Skipped+i
+		r, index := &w.Insert.Records[i], c.env.Part.skipped()+i
 		r.Cells, cells = cells[:len(omitted):len(omitted)], cells[len(omitted):]
 		for j, a := range record.Fields {
 			place := c.place(l, j, a.Column)

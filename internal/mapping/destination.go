@@ -28,6 +28,7 @@ func destination(target reflect.Value, column Column, server *sql.ColumnType) an
 		return converter{target, func(src any) (any, error) { return []byte(textOf(src)), nil }}
 	case t.Kind() == reflect.Interface, server.DatabaseTypeName() == "BIT":
 		return converter{target, naturalOf(checked, server)}
+	case t == decimalType && target.Type() == t: // which is known not to panic
 	case scans:
 		return converter{target, func(src any) (any, error) { return src, nil }}
 	case t == durationType && checked == expr.Time:

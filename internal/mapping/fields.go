@@ -9,12 +9,15 @@ import (
 	"sync"
 	"time"
 	"unicode"
+
+	"github.com/shopspring/decimal"
 )
 
 var (
 	scannerType  = reflect.TypeFor[sql.Scanner]()
 	timeType     = reflect.TypeFor[time.Time]()
 	durationType = reflect.TypeFor[time.Duration]()
+	decimalType  = reflect.TypeFor[decimal.Decimal]()
 )
 
 // units gives what one counts for in XINA's types for a length of time.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"database/sql"
 	"database/sql/driver"
+	"runtime"
 
 	"github.com/exprsql/exprsql/internal/ir"
 	"github.com/exprsql/exprsql/internal/render"
@@ -17,6 +18,7 @@ import (
 func (r *run) start(apart bool, send func() error) {
 	if apart {
 		r.underWay.Go(func() { r.failure = send() })
+		runtime.Gosched() // so that it is sent now, and not when another thread has woken
 	} else {
 		r.failure = send()
 	}
