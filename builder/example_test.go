@@ -25,7 +25,7 @@ func answering(results ...[][]driver.Value) *sql.DB {
 		for _, name := range result[0] {
 			names = append(names, sqlmock.NewColumn(name.(string)).OfType("", ""))
 		}
-		m.ExpectQuery("").WillReturnRows(m.NewRowsWithColumnDefinition(names...).AddRows(result[1:]...))
+		m.ExpectQuery("FROM").WillReturnRows(m.NewRowsWithColumnDefinition(names...).AddRows(result[1:]...))
 	}
 	return db
 }

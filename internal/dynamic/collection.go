@@ -52,6 +52,21 @@ func (l *Lowering) elements(v Value, x expr.Expr) Range {
 // index counts the elements from 0.
 func (r Range) index() expr.Expr { return lower.Apply(expr.Sub, r.Place, lower.Int(1)) }
 
+// isReadBy reports whether x reads the element, other than in a select.
+func (r Range) isReadBy(x expr.Expr) (read bool) {
+	seen := map[expr.Node]bool{} // as its parts are shared
+	expr.Inspect(x, func(n expr.Node) bool {
+		_, nested := n.(*expr.Select)
+		if column, ok := n.(*expr.Column); ok && column.Table.Name == r.Source.Alias {
+			read = true
+		}
+		fresh := !seen[n]
+		seen[n] = true
+		return fresh && !nested && !read
+	})
+	return read
+}
+
 // Exists tests whether from, which may be nil, has a row for which where holds. It is
 // no EXISTS, which a server may turn into a join that loses a JSON table's rows.
 func Exists(from expr.Source, where expr.Expr) expr.Expr {
@@ -69,7 +84,11 @@ func (l *Lowering) Quantify(every bool, v Value, test func(element Value) Value)
 		pick = "MIN"
 	}
 	passes := fold.IsTrue(l.Close(l.Defer(func() Value { return test(each.Value) }), l.holds))
-	passes = lower.Apply(expr.And, fold.NotNull(each.Place), passes) // or the aggregate may be one of an outer select
+	if each.isReadBy(passes) {
+		each.Source.Columns = each.Source.Columns[1:] // counting takes the server time
+	} else {
+		passes = lower.Apply(expr.And, fold.NotNull(each.Place), passes) // or the aggregate may be one of an outer select
+	}
 	// Only if the table has no rows is the kind of v in doubt.
 	empty := fold.Where(fold.Or(v.Is(Array), l.guard(v.Is(Array|Unknown), fold.False, notACollection)), lower.Bool(every))
 	return Plain(Bool, fold.Coalesce(Scalar(lower.Call(pick, passes), each.Source, nil), empty)).MissingIf(v)
