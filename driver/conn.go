@@ -68,6 +68,9 @@ func dispatch[R any](
 	if plainsql.Of(ctx) >= plainsql.Built || c.connector.options.CacheSQL && touchesOnlyRows(query) {
 		return runKept(c, ctx, query, args)
 	}
+	if len(args) > 0 && c.connector.prepares {
+		return result, driver.ErrSkip
+	}
 	if args, err = c.convert(args); err != nil {
 		return result, err
 	}

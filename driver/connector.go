@@ -24,6 +24,7 @@ import (
 // catalog that they share. Give it to [sql.OpenDB]. It is safe for concurrent use.
 type Connector struct {
 	inner      driver.Connector // may be nil
+	prepares   bool             // inner is known to take arguments only in a prepared statement
 	options    Options
 	terms      caller.Terms
 	killer     killer

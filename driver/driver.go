@@ -40,6 +40,7 @@ func (sqlDriver) OpenConnector(dsn string) (driver.Connector, error) {
 	if err != nil {
 		return nil, err
 	}
+	connector.prepares = !config.InterpolateParams
 	return connector, nil
 }
 
