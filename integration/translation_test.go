@@ -45,6 +45,8 @@ func TestLiteralsKeepTheirMeaning(t *testing.T) {
 		{"computed pattern ignores case", `{"$like":[{"$$lower":["AB"]},{"$$upper":["a%"]}]}`, "1"},
 		{"not binds tightly", `{"$=":[{"$not":0},2]}`, "0"},
 		{"format of a parsed date", `{"$$concat":[{"$$str_to_date":["29/02/2024","%d/%m/%Y"]}]}`, "2024-02-29"},
+		{"JSON of seconds", `{"$$microsecond":[{"$$from_unixtime":[{"$$json_extract":["[0.25]","$[0]"]}]}]}`, "250000"},
+		{"JSON of seconds, shown", `{"$$from_unixtime":[{"$$json_extract":["[]","$[0]"]}]}`, "null"},
 		{"float of seconds", `{"$$microsecond":[{"$$from_unixtime":[25e-2]}]}`, "250000"},
 		{"constant order", `{"columns":[{"e":{"$col":"books.id"}},{"e":{"$col":"books.pages"}}],"from":"books",
 			"order":[{"e":2},{"e":{"$col":"books.id"},"order":"desc"}],"limit":3}`, "6,249; 5,138; 4,112"},

@@ -32,6 +32,17 @@ func TestCompletion(t *testing.T) {
 	}
 }
 
+func TestAnUnknownShellOrTopicIsRejected(t *testing.T) {
+	wantFault(t, statusRejected, "needs one of bash", "completion")
+	wantFault(t, statusRejected, "bahs", "completion", "bahs")
+	wantFault(t, statusRejected, "qery", "help", "qery")
+	for _, args := range [][]string{{"completion", "bash"}, {"help"}, {"help", "schema", "dump"}} {
+		if status, out, errs := call(t, "", args...); status != statusDone || !strings.Contains(out, "exprsql") {
+			t.Errorf("%q: got status %d and %q", args, status, errs)
+		}
+	}
+}
+
 func TestVersion(t *testing.T) {
 	wantOutput(t, "exprsql version (devel), "+runtime.Version()+"\n", "", "--version")
 }

@@ -24,7 +24,7 @@ import (
 // queryFlags are the flags that query and sql share.
 type queryFlags struct {
 	dsn, catalog, lang string
-	policy             string
+	policies           []string
 	from, where, now   string
 	args, named        []string
 	file, format       string
@@ -38,7 +38,7 @@ func (f *queryFlags) addTo(cmd *cobra.Command, formatUsage string) {
 	flags.SortFlags = false
 	flags.StringVar(&f.dsn, "dsn", "", "a `DSN`: user:password@tcp(host:port)/database (default $EXPRSQL_DSN)")
 	flags.StringVar(&f.catalog, "catalog", "", "check against the catalog in `FILE`, not the server's schema")
-	flags.StringVar(&f.policy, "policy", "", "hold the query to the policy in `FILE`")
+	flags.StringArrayVar(&f.policies, "policy", nil, "hold the query to the policy in `FILE`, and to each further one")
 	flags.StringVar(&f.lang, "lang", "", "the language's `NAME`: xina (default; text that is not JSON is SQL), mwater, htsql, genji, sqlpp or sql")
 	flags.StringVar(&f.from, "from", "", "evaluate a bare expression on the rows of `TABLE`")
 	flags.StringVar(&f.where, "where", "", "evaluate it only on the rows for which `EXPR` holds")
@@ -74,7 +74,7 @@ func (f *queryFlags) compile(cmd *cobra.Command, operands, formats []string) (ct
 	if err != nil {
 		return nil, r, err
 	}
-	if r.policies, err = loadPolicies(options.PolicyFile, f.policy, cmd.Flags().Changed("policy")); err != nil {
+	if r.policies, err = loadPolicies(options.PolicyFile, f.policies); err != nil {
 		return nil, r, err
 	}
 	if f.explain && r.policies != nil {

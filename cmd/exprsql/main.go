@@ -60,6 +60,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
+	refuseUnknownTopics(root)
 
 	err := refuseStrayDSN(args)
 	if err == nil {
@@ -76,6 +77,25 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		return statusFailed
 	}
 	return statusRejected
+}
+
+// refuseUnknownTopics has cobra's own commands fail where they would only print help.
+func refuseUnknownTopics(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd() // which keeps the output that root has now
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "completion":
+			cmd.RunE = func(*cobra.Command, []string) error {
+				return errors.New("completion needs one of bash, zsh, fish and powershell")
+			}
+		case "help":
+			cmd.Args = func(_ *cobra.Command, topic []string) error {
+				_, _, err := root.Find(topic)
+				return err
+			}
+		}
+	}
 }
 
 // version returns that of the module, which Go works out from the commit in a checkout.
@@ -96,7 +116,7 @@ func (f failure) Unwrap() error { return f.error }
 // failure unless it is a fault of the query's.
 func fromServer(err error) error {
 	_, ran := errors.AsType[*mysql.MySQLError](err)
-	if _, rejected := errors.AsType[*expr.Error](err); err == nil || rejected && !ran || errors.Is(err, policy.ErrMisfit) {
+	if _, rejected := errors.AsType[*expr.Error](err); err == nil || rejected && !ran || errors.Is(err, expr.ErrDenied) || errors.Is(err, policy.ErrMisfit) {
 		return err
 	}
 	return failure{err}

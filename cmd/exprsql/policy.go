@@ -16,15 +16,15 @@ type policyFile struct {
 	*policy.Policy
 }
 
-// loadPolicies reads the DSN's policy, if it has one, and that of --policy, if it is
-// given. An empty name there is an error, and does not allow everything.
-func loadPolicies(inDSN, inFlag string, given bool) ([]policyFile, error) {
+// loadPolicies reads the DSN's policy, if it has one, and that of each --policy.
+// An empty name there is an error, and does not allow everything.
+func loadPolicies(inDSN string, inFlags []string) ([]policyFile, error) {
 	var files []policyFile
 	if inDSN != "" {
 		files = append(files, policyFile{path: inDSN})
 	}
-	if given {
-		files = append(files, policyFile{path: inFlag})
+	for _, path := range inFlags {
+		files = append(files, policyFile{path: path})
 	}
 	for i := range files {
 		if err := files[i].load(); err != nil {

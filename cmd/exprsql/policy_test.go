@@ -20,6 +20,10 @@ func TestAPolicy(t *testing.T) {
 		wantFault(t, statusRejected, "raw SQL", under(owned, "", "SELECT 1")...)
 		wantFault(t, statusRejected, `no column or alias "owner"`, under(owned, "", `{"$col": "notes.id"}`, "--where", `{"$alias": "owner"}`)...)
 		wantFault(t, statusRejected, "the row filter of notes", under(`"ownr"}, 7]}`, "", all)...)
+		wantOutput(t, "id\n1\n3\n", "", under(owned, "", all, "--policy", fixture.File(t, `{"tables": {"notes": {}}}`))...)
+		writer := fixture.File(t, `{"tables": {"notes": {"write": ["insert", "update"], "where": {"$=": [{"$alias": "owner"}, 7]}}}}`)
+		wantFault(t, statusRejected, "does not permit", "query", "--dsn", d.DSN, "--policy", writer,
+			`{"action": "insert", "database": "notes", "on_duplicate": "update", "records": [{"id": 2, "owner": 7}]}`)
 		wantFault(t, statusRejected, "no such file", "query", "--dsn", d.DSN, "--policy", "", all)
 		wantFault(t, statusFailed, "out of range", under(owned, "", `{"$$exp": [1000]}`)...)
 		if status, _, errs := call(t, "", under(owned, `, "max_rows": 1`, all)...); status != statusFailed || !strings.Contains(errs, "more than the 1 rows") {

@@ -54,6 +54,9 @@ func placeOf(err error) (place, bool) {
 	if !ok || located.Input() == "" {
 		return place{}, false
 	}
+	if inner, ok := placeOf(located.Err); ok && strings.HasSuffix(located.Path, ".text") { // of an embedded language
+		return inner, true
+	}
 	at := place{text: located.Input()}
 	for range located.Line - 1 {
 		at.offset += strings.IndexByte(at.text[at.offset:], '\n') + 1

@@ -37,6 +37,7 @@ func TestTheCaret(t *testing.T) {
 	wantCaret(t, "2", "titel", sql("--lang=htsql", "/books{%69d,\n\ttitel}")...)
 	wantCaret(t, "1", "titel", sql("--lang=htsql", "--from=books", "--where=id>1&titel", "id")...)
 	wantCaret(t, "1", "titel", sql(`{"from": "books", "where": {"type": "embedded", "language": "htsql", "text": "id>1&titel"}}`)...)
+	wantCaret(t, "1", "]", sql(`{"from": "books", "where": {"type": "embedded", "language": "genji", "text": "id > ]"}}`)...)
 	wantCaret(t, "1", `"soon"`, sql(`--arg={"$dt": "soon"}`, "1")...)
 
 	wantCaret(t, "2", `"inte"`, "schema", "ddl", "--catalog",

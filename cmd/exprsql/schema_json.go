@@ -11,7 +11,7 @@ import (
 
 func jsonSchemaCommand() *cobra.Command {
 	var flags schemaFlags
-	var policyPath string
+	var policyPaths []string
 	cmd := &cobra.Command{
 		Use:   "json (--dsn DSN | --catalog FILE) [--policy FILE]",
 		Short: "Print a JSON Schema of the queries that are allowed",
@@ -25,7 +25,7 @@ policy in the DSN holds too.`,
 			if err != nil {
 				return err
 			}
-			files, err := loadPolicies(options.PolicyFile, policyPath, cmd.Flags().Changed("policy"))
+			files, err := loadPolicies(options.PolicyFile, policyPaths)
 			if err != nil {
 				return err
 			}
@@ -53,6 +53,6 @@ policy in the DSN holds too.`,
 	}
 	flags.addDSN(cmd)
 	flags.addCatalog(cmd)
-	cmd.Flags().StringVar(&policyPath, "policy", "", "describe only what the policy in `FILE` allows")
+	cmd.Flags().StringArrayVar(&policyPaths, "policy", nil, "describe only what the policy in `FILE` allows")
 	return cmd
 }

@@ -2,6 +2,7 @@ package policies
 
 import (
 	"database/sql"
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -106,6 +107,43 @@ func TestABooleanMatchDoesNotTellHowCommonAWordIs(t *testing.T) {
 		}
 		for _, words := range []string{`<cat`, `tom ~cat`, `+-cat`, `cat (`, `cat-`} {
 			wantFault(t, errorOf(spell(db.QueryContext(as(t.Context(), 1), search(words)))), expr.ErrDenied)
+		}
+	})
+}
+
+// MySQL can sort a table before it joins the subquery of its filter.
+func TestASortDoesNotFailOnAHiddenRowsLongValue(t *testing.T) {
+	inClinic(t, func(t *testing.T, db *sql.DB, d *mysqltest.Database) {
+		d.Exec(`DELETE FROM pets WHERE id IN (2, 3); DELETE FROM visits WHERE id = 2; ALTER TABLE visits ADD scan JSON;
+			UPDATE visits SET scan = JSON_ARRAY(REPEAT('x', 500000)) WHERE id = 3; ANALYZE TABLE pets, visits`)
+		for _, rest := range []string{`"order":[{"e":@note}]`, `"order":[{"e":@note}],"distinct":true`} {
+			wantRows(as(t.Context(), 1), t, db, short(`{"from":"visits","where":{"$like":[@note,"sec%"]},`+rest+`}`), "")
+		}
+	})
+}
+
+func TestAClientsMistakeThatOnlyTheServerSeesIsTheClients(t *testing.T) {
+	inClinic(t, func(t *testing.T, db *sql.DB, _ *mysqltest.Database) {
+		ctx := policy.With(t.Context(), parse(`{"tables": {"pets": {}}}`))
+		for query, want := range map[string]string{
+			`{"from":"pets","where":{"type":"match","mode":"boolean","columns":[@name],"against":"+("}}`:        "not well formed",
+			`{"with":[{"name":"r","select":{"columns":[{"e":1,"alias":"n"}]},"step":{"from":"r"}}],"from":"r"}`: "too many steps",
+		} {
+			_, err := spell(db.QueryContext(ctx, short(query)))
+			if wantFault(t, err, expr.ErrData); !strings.Contains(fmt.Sprint(err), want) {
+				t.Errorf("%s: got %v, want %q in it", query, err, want)
+			}
+		}
+	})
+}
+
+func TestAFaultInEmbeddedTextHasThePlaceOfThatText(t *testing.T) {
+	inClinic(t, func(t *testing.T, db *sql.DB, _ *mysqltest.Database) {
+		_, err := db.QueryContext(as(t.Context(), 1), `{"from":"pets",`+"\n"+`"where":{"type":"embedded","language":"htsql","text":"id=1&nme=2"}}`)
+		const want = `$.where.text: line 1, column 6: no column or link "nme" in pets; did you mean "name"?`
+		fault, ok := errors.AsType[*expr.Error](err)
+		if !ok || err.Error() != want || fault.Line != 2 || !errors.Is(err, expr.ErrUnknownName) {
+			t.Errorf("got %#v, want %s on line 2", err, want)
 		}
 	})
 }

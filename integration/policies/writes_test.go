@@ -152,3 +152,19 @@ func TestAXINADatabase(t *testing.T) {
 		wantRows(t.Context(), t, db, "SELECT COUNT(*) FROM yard_crate_log", "5")
 	})
 }
+
+func TestADeleteWhoseSubqueryOfItsOwnTableIsVoid(t *testing.T) {
+	inClinic(t, func(t *testing.T, db *sql.DB, _ *mysqltest.Database) {
+		among := func(where string) string {
+			return `{"$in":[@pets.id,{"columns":[{"e":@pets.id}],"from":"pets","where":` + where + `}]}`
+		}
+		for _, tt := range [][2]string{
+			{among(`false`), "0"},
+			{among(`{"$in":[@pets.id,[]]}`), "0"},
+			{`{"$and":[{"$in":[@pets.id,[]]},` + among(`@pets.grams`) + `]}`, "0"},
+			{`{"$and":[{"$=":[@pets.id,3]},{"$not":` + among(`false`) + `}]}`, "1"},
+		} {
+			wantRows(t.Context(), t, db, short(`{"action":"delete","database":"pets","all_rows":true,"records":{"type":"where","where":`+tt[0]+`}}`), tt[1])
+		}
+	})
+}

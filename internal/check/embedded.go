@@ -48,6 +48,9 @@ func lowered[N expr.Node](c *checker, e *expr.Embedded, to func(lower.Syntax, lo
 		c.failf(e.Pos, expr.ErrInvalid, "the embedded text has not been parsed; use the ParseExpr of its language")
 		return
 	}
+	if c.err == nil {
+		defer c.placeWithin(e)
+	}
 	if c.now.IsZero() {
 		if c.now = c.env.Now; c.now.IsZero() {
 			c.now = time.Now()
@@ -72,6 +75,18 @@ func lowered[N expr.Node](c *checker, e *expr.Embedded, to func(lower.Syntax, lo
 		}
 		check(node)
 		c.inLowered, c.env.Built, c.hiddenCTEs = was, built, ctes
+	}
+}
+
+// placeWithin gives a fault in the text of e the place of that text, if it is part of another.
+func (c *checker) placeWithin(e *expr.Embedded) {
+	if c.err == nil || c.err.Input() != e.Text {
+		return
+	}
+	inner := *c.err
+	inner.Suggestion = ""
+	if outer := expr.Errorf(e.Pos, c.err, "%v", &inner); outer.Line > 0 && outer.Input() != e.Text {
+		outer.Suggestion, c.err = c.err.Suggestion, outer
 	}
 }
 

@@ -3,9 +3,12 @@ package check
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
+	"github.com/exprsql/exprsql/internal/sqltype"
+	"github.com/exprsql/exprsql/schema"
 )
 
 // A server tests conditions in any order, so a query's may meet a row before the
@@ -33,7 +36,7 @@ func joinMayFail(from *ir.Source) bool {
 // outermost select computes from its rows comes after the filters, unless the server
 // has made a join of one and sorts before it.
 func (c *checker) fence() {
-	if c.filtered == nil || c.err != nil || !c.earlyRisk && (!c.anyRisk || !c.lateFilter) {
+	if c.filtered == nil || c.err != nil || !c.earlyRisk && (!c.lateFilter || !c.anyRisk && !c.sortsLongValues()) {
 		return
 	}
 	for _, s := range c.selects {
@@ -44,6 +47,22 @@ func (c *checker) fence() {
 			c.refuseMatch(n)
 		}
 	}
+}
+
+// sortsLongValues reports whether a sort may carry a filtered table's value that the server has no room for.
+func (c *checker) sortsLongValues() bool {
+	sorts := func(s *ir.Select) bool { return len(s.Order) > 0 || s.Grouped || s.Distinct || s.Windows }
+	isLong := func(column *schema.Column) bool {
+		base := sqltype.Base(column.SQLType)
+		bounded := strings.HasSuffix(base, "char") || strings.HasSuffix(base, "binary") || sqltype.HasMembers(base)
+		return column.Type == expr.JSON || column.Type == expr.Unknown || (column.Type == expr.Text || column.Type == expr.Bytes) && !bounded
+	}
+	for _, table := range c.filtered {
+		if slices.ContainsFunc(table.used, isLong) {
+			return slices.ContainsFunc(c.selects, sorts)
+		}
+	}
+	return false
 }
 
 // A test is a condition that cannot fail, on the rows of one source.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/go-sql-driver/mysql"
 
@@ -14,9 +15,11 @@ import (
 )
 
 const (
+	errSyntax         = 1064
 	errOutOfRange     = 1690
 	errMariaDBTimeout = 1969
 	errMySQLTimeout   = 3024
+	errTooManySteps   = 3636
 )
 
 // Explain returns err, which may be nil, as the statement's caller is to have it. A
@@ -48,7 +51,7 @@ func (r *Run) Explain(err error) error {
 		denial.Err = errors.Join(denial.Err, err)
 		return denial
 	}
-	if meaning := meanings[refusal.Number]; meaning != "" {
+	if meaning := meaningOf(refusal); meaning != "" {
 		return expr.Errorf(expr.Pos{}, errors.Join(expr.ErrData, err), "%s (server error %d)", meaning, refusal.Number)
 	}
 	return withheld{err, refusal.Number}
@@ -64,6 +67,17 @@ func (w withheld) Unwrap() error { return w.cause }
 
 func (w withheld) Error() string {
 	return fmt.Sprintf("server error %d, whose message is withheld under a policy", w.number)
+}
+
+// meaningOf returns our words for an error, or "" if the query is not known to be at fault.
+func meaningOf(refusal *mysql.MySQLError) string {
+	switch {
+	case refusal.Number == errSyntax && strings.HasPrefix(refusal.Message, "syntax error, "): // not as one in SQL starts
+		return "the words of a boolean match are not well formed"
+	case refusal.Number == errOutOfRange && strings.Contains(refusal.Message, render.Countdown):
+		return meanings[errTooManySteps]
+	}
+	return meanings[refusal.Number]
 }
 
 // meanings gives our words for the errors that a query, or its values, can provoke.
@@ -89,7 +103,7 @@ var meanings = func() map[uint16]string {
 		3694, 3695, 3696, 3697, 3698, 3699, 3700, 3887, 3900, 4007)
 	add("a JSON value or path is not valid", 3140, 3141, 3143, 3144, 3146, 3149, 3150, 3151, 3153, 3154, 3157, 3158, 3165,
 		4035, 4036, 4037, 4038, 4039, 4040, 4041, 4042, 4043, 4044, 4045, 4046)
-	add("a shape is not valid", 1416, 3033, 3034, 3037, 3516, 3548, 3616, 3617, 3618, 3704, 3705, 3706)
-	add("a recursive CTE takes too many steps", 3636)
+	add("a shape is not valid", 1416, 3033, 3034, 3037, 3055, 3516, 3548, 3616, 3617, 3618, 3704, 3705, 3706)
+	add("a recursive CTE takes too many steps", errTooManySteps)
 	return all
 }()

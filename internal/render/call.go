@@ -13,6 +13,9 @@ import (
 // infixCalls are the functions that SQL writes between their arguments.
 var infixCalls = map[string]string{"DIV": " DIV ", "XOR": " ^ "}
 
+// readAsFloats are the types whose number of digits after the point a server cannot foresee.
+var readAsFloats = []expr.Type{expr.Unknown, expr.Float, expr.Text, expr.Bytes, expr.JSON, expr.LocalDateTime, expr.LocalDate, expr.LocalTime}
+
 func (r *renderer) call(n *ir.Node) {
 	var before, after string
 	switch {
@@ -25,7 +28,7 @@ func (r *renderer) call(n *ir.Node) {
 		return
 	case n.Name == "INTERVAL": // after an operator it would be read as the keyword
 		before, after = "(", ")"
-	case n.Name == "FROM_UNIXTIME" && len(n.Args) == 1 && (n.Args[0].Type == expr.Float || n.Args[0].Type.IsText()):
+	case n.Name == "FROM_UNIXTIME" && len(n.Args) == 1 && slices.Contains(readAsFloats, n.Args[0].Type):
 		before, after = "CAST(", " AS DATETIME(6))" // MariaDB announces a precision that the protocol lacks
 	}
 	r.write(before, n.Name, "(")

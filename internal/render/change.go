@@ -115,6 +115,17 @@ func inReadingOrder(set []ir.Assignment) (sorted []ir.Assignment, ok bool) {
 	return sorted, true
 }
 
+// foldsAway reports whether a constant in a condition, which may be nil, can leave a subquery without effect.
+func foldsAway(condition *ir.Node) (folds bool) {
+	if condition != nil && condition.Nested {
+		condition.Walk(func(n *ir.Node) {
+			folds = folds || n.Select != nil && n.Select.Where != nil && n.Select.Where.Constant() ||
+				(n.Op == expr.And || n.Op == expr.Or) && slices.ContainsFunc(n.Args, (*ir.Node).Constant)
+		})
+	}
+	return folds
+}
+
 // everyRow is a limit that cuts nothing, but keeps a server from merging a
 // derived table into the statement around it.
 var everyRow = &ir.Node{Kind: ir.Literal, Type: expr.Int, Value: trace.Of(expr.IntValue(math.MaxInt64)), Inline: true}
@@ -128,6 +139,9 @@ func (r *renderer) staged(c *ir.Change) (rows *ir.Select, set []ir.Assignment) {
 	inner.Outputs, inner.Order, inner.Lock = nil, unlinked(inner.Order), &ir.Lock{}
 	if inner.Limit == nil {
 		inner.Limit = everyRow
+	}
+	if c.Set == nil && c.Rereads && foldsAway(inner.Where) && !r.is(MariaDB) {
+		inner.Where = coalesce(isTrue(inner.Where)) // MySQL takes a table that it has folded away for the target
 	}
 	stage := &ir.Source{Name: "staged", Selects: []*ir.Select{&inner}}
 	through := func(x *ir.Node) *ir.Node {

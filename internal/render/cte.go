@@ -30,8 +30,8 @@ func (r *renderer) with(list []*ir.CTE) {
 	r.hint = hint
 }
 
-// countdown names the column that makes MariaDB fail, and is all that its error tells.
-const countdown = "steps within max_recursive_iterations"
+// Countdown names the column that makes MariaDB fail, and is all that its error tells.
+const Countdown = "steps within max_recursive_iterations"
 
 // recursion returns the two selects of a recursive CTE. Past its bound on the steps,
 // MariaDB would return the rows so far without an error. So they count the steps in
@@ -49,11 +49,11 @@ func (r *renderer) recursion(cte *ir.CTE) []*ir.Select {
 			s = columnsOf(s, len(s.Outputs), expr.Pos{})
 		}
 		s = new(*s)
-		s.Outputs = append(slices.Clip(s.Outputs), ir.Output{X: x, SQLName: countdown})
+		s.Outputs = append(slices.Clip(s.Outputs), ir.Output{X: x, SQLName: Countdown})
 		return s
 	}
 	return []*ir.Select{
 		with(cte.Select, &ir.Node{Kind: ir.Raw, Raw: &expr.Raw{SQL: start + "1"}}),
-		with(cte.Step, ir.Apply(expr.Add, ir.ColumnOf(sources[self], &schema.Column{SQLName: countdown}), one)),
+		with(cte.Step, ir.Apply(expr.Add, ir.ColumnOf(sources[self], &schema.Column{SQLName: Countdown}), one)),
 	}
 }

@@ -79,6 +79,8 @@ func (p *parser) embedded(v value) expr.Expr {
 	e, err := language.Parse(strings.Clone(text.Text()), p.limits) // a plan may keep it
 	if err != nil {
 		p.check(expr.Errorf(text.Pos(), err, "%v", err))
+	} else if embedded, ok := e.(*expr.Embedded); ok {
+		embedded.Pos = text.Pos()
 	}
 	return e
 }
