@@ -181,3 +181,52 @@ func TestTwentyOperatorsOnUntypedValues(t *testing.T) {
 		}
 	})
 }
+
+func TestAYearIsAPlainInteger(t *testing.T) {
+	inDepot(t, func(t *testing.T, db *sql.DB, d *mysqltest.Database) {
+		d.Exec("CREATE TABLE wines (id INT PRIMARY KEY, made YEAR, KEY (made)); INSERT INTO wines VALUES (1, 2020), (2, 1999)")
+		connector := fixture.Must(driver.ConnectorOf(t.Context(), db))
+		mwater := func(op, n string) string {
+			return `{"type":"op","op":"` + op + `","exprs":[{"type":"field","column":"made"},{"type":"literal","valueType":"number","value":` + n + `}]}`
+		}
+		infix := func(op, n string) string { return "made" + op + n }
+		for language, apply := range map[driver.Language]func(op, n string) string{driver.Genji: infix, driver.SQLPP: infix, driver.HTSQL: infix, driver.MWater: mwater} {
+			ctx := over(t.Context(), language, "wines", "")
+			wantRows(ctx, t, db, apply("=", "20"), "0; 0")
+			wantRows(ctx, t, db, apply(">", "50"), "1; 1")
+			wantRows(ctx, t, db, apply("=", "2020"), "1; 0")
+			wantRows(ctx, t, db, apply("-", "2021"), "-1; -22")
+			compiled := fixture.Must(connector.Compile(over(t.Context(), language, "wines", apply("=", "2020")), apply("=", "2020")))
+			if strings.Contains(compiled.SQL, "CAST") {
+				t.Errorf("%s cannot use the index: %s", language, compiled.SQL)
+			}
+		}
+	})
+}
+
+func TestALiteralTooDeepForMariaDBIsRefused(t *testing.T) {
+	inBoth(t, func(t *testing.T, db *sql.DB, _ *mysqltest.Database, language driver.Language) {
+		ctx := over(t.Context(), language, "parcels", "id = 1")
+		nested := func(depth int, core string) string {
+			return strings.Repeat("[", depth) + core + strings.Repeat("]", depth)
+		}
+		wantRows(ctx, t, db, nested(31, "id"), nested(31, "1"))
+		wantFault(ctx, t, db, nested(32, "id"), expr.ErrLimit, "31 deep")
+	})
+}
+
+func TestOnlyWellFormedJSONIsCastToAnArray(t *testing.T) {
+	inDepot(t, func(t *testing.T, db *sql.DB, _ *mysqltest.Database) {
+		ctx := over(t.Context(), driver.Genji, "", "")
+		for _, text := range []string{`[1.]`, `[-]`, `[1e]`, `["\\q"]`} {
+			wantFault(ctx, t, db, `CAST('`+text+`' AS ARRAY)`, expr.ErrData, "cannot be cast")
+		}
+		wantRows(ctx, t, db, `CAST('[-1.5e1, "a.\\"-", false]' AS ARRAY) = [-15, 'a."-', false]`, "1")
+	})
+}
+
+func TestASubstringFromTheLargestIntegerIsNull(t *testing.T) {
+	inDepot(t, func(t *testing.T, db *sql.DB, _ *mysqltest.Database) {
+		wantRows(over(t.Context(), driver.SQLPP, "", ""), t, db, `[substr("abc", 9223372036854775807), substr("abc", -2), substr("", 0)]`, `[null, "bc", ""]`)
+	})
+}

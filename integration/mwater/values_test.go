@@ -126,6 +126,7 @@ func TestNamesAndPlaces(t *testing.T) {
 		{name: "of a formula", query: op("to text", field("trees.size")), want: "Large; Small; Small; Small"},
 		{name: "of two enums", query: op("to text", park.Case(listed, species, field("trees.size"))), want: "Oak; Small; Small; -"},
 		{name: "a degree of latitude", query: op("round", op("distance", field("trees.spot"), gate)), want: "111195; -; -; -"},
+		{name: "latitude of a case", query: op("latitude", park.Case(listed, gate, gate)), want: "60; 60; -; -"},
 		{name: "latitude", query: op("latitude", gate), want: "60; 60; -; -"},
 	})
 }

@@ -141,6 +141,9 @@ func (c *checker) align(values []*ir.Node) {
 // comparable prepares values for comparing the first with each of the others.
 func (c *checker) comparable(values ...*ir.Node) []*ir.Node {
 	c.align(values)
+	if x := values[0]; c.inLowered && x.Kind == ir.Cast && x.Type == expr.Int && isYear(x.Args[0]) && !slices.ContainsFunc(values[1:], isNoYear) {
+		values[0] = x.Args[0] // whose index can serve
+	}
 	for i := 1; i < len(values); i++ {
 		values[i] = c.fitted(values[i], values[0])
 	}
@@ -162,8 +165,15 @@ func (c *checker) fitted(v, column *ir.Node) *ir.Node {
 			v = c.constant(v.Pos, number)
 		}
 	}
-	if sqltype.Base(column.Column.SQLType) == "year" {
+	if isYear(column) {
 		inline(v) // 24 means 2024
 	}
 	return v
+}
+
+func isYear(n *ir.Node) bool { return n.Kind == ir.Column && sqltype.Base(n.Column.SQLType) == "year" }
+
+// isNoYear reports whether n is other than a constant that a YEAR can hold as it is.
+func isNoYear(n *ir.Node) bool {
+	return n.Kind != ir.Literal || n.Type != expr.Int || !n.Value.Is(func(v expr.Value) bool { return 1901 <= v.Int() && v.Int() <= 2155 })
 }

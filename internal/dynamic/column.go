@@ -21,7 +21,7 @@ var integerBits = map[string]int{"tinyint": 8, "smallint": 16, "year": 16, "medi
 
 // Column returns a column of the source that has the given name.
 func (l *Lowering) Column(source string, column *schema.Column) Value {
-	x := lower.Column(l.Pos, source, column.Name)
+	x := lower.Stored(lower.Column(l.Pos, source, column.Name), column)
 	bits, narrow := integerBits[sqltype.Base(column.SQLType)]
 	switch t := column.Type; {
 	case t == expr.JSON:

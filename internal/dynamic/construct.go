@@ -6,6 +6,9 @@ import (
 	"github.com/exprsql/exprsql/internal/lower"
 )
 
+// deepestBuilt is how deep MariaDB reads JSON. Past that it gives NULL.
+const deepestBuilt = 31
+
 // gather shares the items of a container, and sums up what is known of them.
 func (l *Lowering) gather(items []Value) contents {
 	c := contents{built: true, items: make([]Value, len(items)), depth: 1}
@@ -19,6 +22,9 @@ func (l *Lowering) gather(items []Value) contents {
 		default:
 			c.depth = max(c.depth, item.depth+1)
 		}
+	}
+	if c.depth > deepestBuilt {
+		l.Failf(expr.ErrLimit, "arrays and objects can be written at most %d deep", deepestBuilt)
 	}
 	return c
 }

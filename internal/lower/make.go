@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/exprsql/exprsql/expr"
+	"github.com/exprsql/exprsql/internal/sqltype"
+	"github.com/exprsql/exprsql/schema"
 )
 
 // This file makes the nodes that every lowering needs.
@@ -75,6 +77,15 @@ func Exact(x expr.Expr) expr.Expr {
 // Column returns a column of the source that has the given name.
 func Column(pos expr.Pos, source, name string) expr.Expr {
 	return &expr.Column{Pos: pos, Table: expr.TableRef{Name: source}, Name: name}
+}
+
+// Stored returns x, which reads column, as a plain value of its type. The server would compare
+// a YEAR with 20 as with 2020, and take it for unsigned.
+func Stored(x expr.Expr, column *schema.Column) expr.Expr {
+	if sqltype.Base(column.SQLType) == "year" {
+		return Cast(x, expr.Int)
+	}
+	return x
 }
 
 // Condition returns Where as an expression that is nil if there is none.

@@ -20,6 +20,8 @@ const (
 	integerText = `^[-+]?0*[0-9]{1,19}\z`
 	numberText  = `^[-+]?([0-9]+([.][0-9]*)?|[.][0-9]+)([eE][-+]?[0-9]+)?\z`
 	base64Text  = `^[A-Za-z0-9+/]*+={0,2}\z`
+	// MariaDB takes more strings and numbers for valid JSON than these.
+	jsonTokens = `^(?:[^"0-9.-]++|"(?:[^"\\]++|\\["\\/bfnrtu])*+"|-?+[0-9]++(?:[.][0-9]++)?+(?:[eE][-+]?+[0-9]++)?+(?![.eE]))*+\z`
 )
 
 // cast converts v, and fails where it is not NULL and cannot be converted.
@@ -57,6 +59,6 @@ func (l *lowering) convert(v value, to dynamic.Kinds) value {
 		whole := fold.Apply(expr.Eq, fold.Apply(expr.Mod, fold.Call("LENGTH", text), lower.Int(4)), lower.Int(0))
 		return dynamic.Plain(to, fold.Where(fold.And(matches(base64Text), whole), fold.Call("FROM_BASE64", text)))
 	}
-	read := dynamic.Encoded(dynamic.OfJSON, fold.Where(fold.Call("JSON_VALID", text), text))
+	read := dynamic.Encoded(dynamic.OfJSON, fold.Where(fold.And(fold.Call("JSON_VALID", text), matches(jsonTokens)), text))
 	return dynamic.Encoded(to|dynamic.Null, fold.Coalesce(v.Container(to), read.Container(to)))
 }

@@ -96,7 +96,7 @@ func (b *binder) read(pos expr.Pos, typ expr.Type, f *flow, get func(place) expr
 }
 
 func (b *binder) column(pos expr.Pos, f *flow, column *schema.Column) *value {
-	v := b.read(pos, column.Type, f, func(p place) expr.Expr { return p.row.Column(pos, column) })
+	v := b.read(pos, column.Type, f, func(p place) expr.Expr { return lower.Stored(p.row.Column(pos, column), column) })
 	v.column = column
 	native := nativeType(column.Type)
 	if native == column.Type {

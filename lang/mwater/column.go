@@ -10,7 +10,7 @@ import (
 
 // read returns the value of a column.
 func read(pos expr.Pos, row *link.Row, column *schema.Column) value {
-	x := row.Column(pos, column)
+	x := lower.Stored(row.Column(pos, column), column)
 	v := value{x: x, kind: kindOther, enums: []enum{&column.Options}, strict: true}
 	switch t := column.Type; {
 	case t == expr.Bool:

@@ -24,5 +24,21 @@ func coordinate(c call) value {
 // point returns v without its reference system, which is its first four bytes. Then x is
 // the longitude, which on MySQL it is not in a system such as 4326.
 func (c call) point(v value) expr.Expr {
-	return lower.Call("ST_GEOMFROMWKB", lower.Call("SUBSTRING", c.want(v, kindGeometry), lower.Int(5)))
+	return lower.Call("ST_GEOMFROMWKB", withoutSystem(c.want(v, kindGeometry)))
+}
+
+// withoutSystem cuts each result of a case, since to MariaDB the case itself is no geometry.
+func withoutSystem(x expr.Expr) expr.Expr {
+	choice, ok := x.(*expr.Case)
+	if !ok {
+		return lower.Call("SUBSTRING", x, lower.Int(5))
+	}
+	cut := &expr.Case{Pos: choice.Pos, Base: choice.Base}
+	for _, b := range choice.Branches {
+		cut.Branches = append(cut.Branches, expr.Branch{When: b.When, Then: withoutSystem(b.Then)})
+	}
+	if choice.Else != nil {
+		cut.Else = withoutSystem(choice.Else)
+	}
+	return cut
 }

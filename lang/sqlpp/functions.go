@@ -98,7 +98,7 @@ func substring(l *lowering, args []value) value {
 		count = l.Share(dynamic.Plain(dynamic.Int, args[2].Whole())).Int()
 	}
 	inside := fold.Or(fold.Apply(expr.Eq, start, zero), fold.And(fold.Apply(expr.Lt, start, size), fold.Apply(expr.Ge, start, fold.Apply(expr.Sub, zero, size))))
-	place := fold.Apply(expr.Add, start, fold.Apply(expr.Ge, start, zero))
+	place := fold.Apply(expr.Add, fold.Call("LEAST", start, size), fold.Apply(expr.Ge, start, zero))
 	return dynamic.Plain(dynamic.Text, fold.Where(fold.And(inside, fold.Apply(expr.Ge, count, zero)), fold.Call("SUBSTRING", text, place, fold.Call("LEAST", count, size))))
 }
 
