@@ -30,7 +30,7 @@ func (s InsertStatement) part(from, to int, room *mapping.Room) job {
 		s = s.fail("there are no records; to remove every row then, say AllRows")
 	}
 	j := newJob(&s.node, catalogOf(s.node.Table, nil), s.args)
-	if j.err = s.err; j.err == nil && to > from {
+	if j.env.Skipped, j.err = from, s.err; j.err == nil && to > from {
 		s.node.Records, j.err = s.records(from, to, room)
 	}
 	return j
@@ -59,9 +59,9 @@ func (s InsertStatement) Exec(ctx context.Context, db DB) (sql.Result, error) {
 	if err := first.submit(ctx, db); err != nil {
 		return nil, err
 	}
-	var part check.Part
+	var records check.RecordRoom
 	checked := func(j job) (*ir.Query, error) {
-		if j.env.Caller, j.env.Part = first.env.Caller, &part; j.err != nil {
+		if j.env.Caller, j.env.Records = first.env.Caller, &records; j.err != nil {
 			return nil, j.err
 		}
 		return check.Statement(j.node, j.env)
@@ -73,7 +73,7 @@ func (s InsertStatement) Exec(ctx context.Context, db DB) (sql.Result, error) {
 	var room mapping.Room
 	rest := func(yield func(*ir.Query, error) bool) {
 		for from := write.BatchSize; from < s.count; from += write.BatchSize {
-			if part.Skipped = from; !yield(checked(s.part(from, min(from+write.BatchSize, s.count), &room))) {
+			if !yield(checked(s.part(from, min(from+write.BatchSize, s.count), &room))) {
 				return
 			}
 		}

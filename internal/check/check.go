@@ -24,10 +24,11 @@ type Env struct {
 	Unbound bool                // the arguments are not known yet; the result cannot be run
 	caller.Caller
 
-	Built     bool       // the statement comes from package builder
-	Part      *Part      // nil unless it is a part of an insert
-	Reading   Reading    // of a select
-	Lowerings *Lowerings // may be nil
+	Built     bool        // the statement comes from package builder
+	Skipped   int         // how many records come before those of an insert that is checked in parts
+	Records   *RecordRoom // for those of such a part; may be nil
+	Reading   Reading     // of a select
+	Lowerings *Lowerings  // may be nil
 
 	// Trace, unless nil, is told how the outcome depends on the values of the literals and
 	// searches in Lifted, and on the arguments, each of which is then an [Argument].

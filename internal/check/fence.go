@@ -19,17 +19,13 @@ import (
 
 // noteRisks looks at a select whose clauses are complete.
 func (c *checker) noteRisks(s *ir.Select, use use) {
-	c.earlyRisk = c.earlyRisk || use == forTable && s.Risky || mayFail(s.Where) || mayFail(s.Having) || joinMayFail(s.From)
+	c.earlyRisk = c.earlyRisk || use == forTable && s.Risky || mayFail(s.Where) || mayFail(s.Having) || s.From.AnyOn(mayFail)
 	if c.query.Write != nil && slices.ContainsFunc(s.Outputs, func(o ir.Output) bool { return isParsed(o.X) }) {
 		c.earlyRisk = true // what reads the select may not know the type
 	}
 	if c.filtered != nil {
 		c.selects = append(c.selects, s)
 	}
-}
-
-func joinMayFail(from *ir.Source) bool {
-	return from != nil && from.Left != nil && (mayFail(from.On) || joinMayFail(from.Left) || joinMayFail(from.Right))
 }
 
 // fence fences the filtered tables of a checked statement, if it needs that. What the
@@ -78,7 +74,7 @@ func (c *checker) harmless(tests []test, condition *ir.Node) []test {
 		return nil
 	}
 	tests = slices.Clip(tests)
-	for _, part := range conjuncts(nil, condition) {
+	for _, part := range ir.Conjuncts(nil, condition) {
 		if !c.spend(part.Pos, stepsPerPart) {
 			return nil
 		}

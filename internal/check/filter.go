@@ -116,17 +116,3 @@ func (c *checker) useAll(source *ir.Source) {
 		known.used = source.Columns
 	}
 }
-
-// conjuncts appends the conditions that condition, which may be nil, is the AND of.
-func conjuncts(list []*ir.Node, condition *ir.Node) []*ir.Node {
-	switch {
-	case condition == nil:
-		return list
-	case condition.Kind != ir.Infix || condition.Op != expr.And:
-		return append(list, condition)
-	}
-	for _, part := range condition.Args {
-		list = conjuncts(list, part)
-	}
-	return list
-}

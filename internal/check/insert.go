@@ -136,7 +136,7 @@ func (c *checker) inserted(e *expr.Inserted) *ir.Node {
 		return c.failf(e.Pos, expr.ErrInvalid, "the select gives no value for %s", column.Name)
 	}
 	if i := slices.IndexFunc(c.inserting.Records, func(r ir.Record) bool { return at < 0 || !r.Gives(at) }); i >= 0 {
-		return c.failf(e.Pos, expr.ErrInvalid, "records[%d] gives no value for %s", c.env.Part.skipped()+i, column.Name)
+		return c.failf(e.Pos, expr.ErrInvalid, "records[%d] gives no value for %s", c.env.Skipped+i, column.Name)
 	}
 	facts := ir.Facts{Reads: ir.LevelSet(0)}
 	return c.node(ir.Node{Kind: ir.Inserted, Type: column.Type, Pos: e.Pos, Source: target, Column: column, Facts: facts})

@@ -28,7 +28,7 @@ func (c *checker) pinsOf(source *ir.Source) (p pins) {
 		return p
 	}
 	p.values, p.likely = map[*schema.Column]expr.Value{}, map[*schema.Column]expr.Value{}
-	for _, part := range conjuncts(nil, source.Filter) {
+	for _, part := range ir.Conjuncts(nil, source.Filter) {
 		column, v, sure := c.pin(part)
 		if other, twice := p.values[column]; sure && (!twice || other == v) {
 			p.values[column] = v
@@ -162,7 +162,7 @@ func (c *checker) permitInsert(e *expr.Insert, w *ir.Write) {
 	sure := len(c.pins.rest) == 0 && c.staysPermitted(e.Pos, target, insert.Set)
 	for i, record := range insert.Records {
 		for at, column := range insert.Columns {
-			sure = c.keeps(c.pins, e.Records[i].Pos, column, record.Cells[at], c.env.Part.skipped()+i) && sure
+			sure = c.keeps(c.pins, e.Records[i].Pos, column, record.Cells[at], c.env.Skipped+i) && sure
 		}
 	}
 	anyKey := w.OnDuplicate != expr.FailDuplicate && w.AnyKey

@@ -83,9 +83,9 @@ func (c *checker) records(e *expr.Insert, w *ir.Write) {
 		return
 	}
 	var cells []ir.Cell
-	w.Insert.Records, cells = c.env.Part.room(len(e.Records), len(omitted))
+	w.Insert.Records, cells = c.env.Records.take(len(e.Records), len(omitted))
 	for i, record := range e.Records {
-		r, index := &w.Insert.Records[i], c.env.Part.skipped()+i
+		r, index := &w.Insert.Records[i], c.env.Skipped+i
 		r.Cells, cells = cells[:len(omitted):len(omitted)], cells[len(omitted):]
 		for j, a := range record.Fields {
 			place := c.place(l, j, a.Column)

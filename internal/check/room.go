@@ -1,6 +1,7 @@
 package check
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/exprsql/exprsql/expr"
@@ -35,4 +36,21 @@ func (r *Room) Release() {
 	clear(r.nodes[:used])
 	r.checker, r.query, r.sources = checker{}, ir.Query{}, [4]*ir.Source{}
 	rooms.Put(r)
+}
+
+// A RecordRoom is the memory of an insert's checked records. Checking the next part overwrites them.
+type RecordRoom struct {
+	records []ir.Record
+	cells   []ir.Cell
+}
+
+// take returns some empty records, and cells for them. A nil room makes new ones.
+func (r *RecordRoom) take(records, width int) ([]ir.Record, []ir.Cell) {
+	if r == nil {
+		r = new(RecordRoom)
+	}
+	clear(r.records)
+	clear(r.cells)
+	r.records, r.cells = slices.Grow(r.records[:0], records)[:records], slices.Grow(r.cells[:0], records*width)[:records*width]
+	return r.records, r.cells
 }

@@ -171,7 +171,7 @@ func (c *checker) fitted(v, column *ir.Node) *ir.Node {
 	return v
 }
 
-func isYear(n *ir.Node) bool { return n.Kind == ir.Column && sqltype.Base(n.Column.SQLType) == "year" }
+func isYear(n *ir.Node) bool { return n.Kind == ir.Column && sqltype.IsYear(n.Column.SQLType) }
 
 // isNoYear reports whether n is other than a constant that a YEAR can hold as it is.
 func isNoYear(n *ir.Node) bool {

@@ -47,6 +47,20 @@ func All(conditions ...*Node) *Node {
 	return Apply(expr.And, conditions...)
 }
 
+// Conjuncts appends to list the terms that a condition, which may be nil, joins by AND.
+func Conjuncts(list []*Node, condition *Node) []*Node {
+	switch {
+	case condition == nil:
+		return list
+	case condition.Kind != Infix || condition.Op != expr.And:
+		return append(list, condition)
+	}
+	for _, part := range condition.Args {
+		list = Conjuncts(list, part)
+	}
+	return list
+}
+
 func withArgs(kind Kind, args []*Node) *Node {
 	n := &Node{Kind: kind, Type: expr.Bool, Args: args}
 	for _, arg := range args {

@@ -179,6 +179,11 @@ func (s *Source) leaves(yield func(*Source) bool) bool {
 	return s.Left.leaves(yield) && s.Right.leaves(yield)
 }
 
+// AnyOn reports whether test holds for the condition of a join in s, which may be nil.
+func (s *Source) AnyOn(test func(*Node) bool) bool {
+	return s != nil && s.Left != nil && (s.On != nil && test(s.On) || s.Left.AnyOn(test) || s.Right.AnyOn(test))
+}
+
 func (s *Select) mapped(f func(*Node) *Node) *Select {
 	s = new(*s)
 	s.Outputs, s.Group, s.Order = slices.Clone(s.Outputs), slices.Clone(s.Group), slices.Clone(s.Order)

@@ -82,7 +82,7 @@ func Column(pos expr.Pos, source, name string) expr.Expr {
 // Stored returns x, which reads column, as a plain value of its type. The server would compare
 // a YEAR with 20 as with 2020, and take it for unsigned.
 func Stored(x expr.Expr, column *schema.Column) expr.Expr {
-	if sqltype.Base(column.SQLType) == "year" {
+	if sqltype.IsYear(column.SQLType) {
 		return Cast(x, expr.Int)
 	}
 	return x

@@ -66,7 +66,7 @@ func decimalType(precision, scale int) string {
 }
 
 // dateTimeText spells t, which is in UTC and has a year of four digits, as the
-// server reads it. It takes a third of the time of [time.Time.Format].
+// server reads it. An insert spends less time here than it would in [time.Time.Format].
 func dateTimeText(t time.Time) string {
 	year, month, day := t.Date()
 	hour, minute, second := t.Clock()

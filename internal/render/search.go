@@ -4,7 +4,6 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
 )
 
@@ -13,21 +12,9 @@ func has(n *ir.Node, test func(*ir.Node) bool) bool {
 	return n != nil && (test(n) || slices.ContainsFunc(n.Args, func(arg *ir.Node) bool { return has(arg, test) }))
 }
 
-// anyTerm reports whether test holds for one of the terms that a condition joins by AND.
-func anyTerm(condition *ir.Node, test func(*ir.Node) bool) bool {
-	if condition.Kind == ir.Infix && condition.Op == expr.And {
-		return slices.ContainsFunc(condition.Args, func(term *ir.Node) bool { return anyTerm(term, test) })
-	}
-	return test(condition)
-}
-
 // anyCondition reports whether test holds for the WHERE of s, its HAVING or the condition of a join.
 func anyCondition(s *ir.Select, test func(*ir.Node) bool) bool {
-	return s.Where != nil && test(s.Where) || s.Having != nil && test(s.Having) || anyOn(s.From, test)
-}
-
-func anyOn(from *ir.Source, test func(*ir.Node) bool) bool {
-	return from != nil && from.Left != nil && (from.On != nil && test(from.On) || anyOn(from.Left, test) || anyOn(from.Right, test))
+	return s.Where != nil && test(s.Where) || s.Having != nil && test(s.Having) || s.From.AnyOn(test)
 }
 
 // anyResult reports whether test holds for an expression of s that can have an aggregate.
@@ -39,7 +26,7 @@ func anyResult(s *ir.Select, test func(*ir.Node) bool) bool {
 
 // anyPart reports whether test holds for any expression of s.
 func anyPart(s *ir.Select, test func(*ir.Node) bool) bool {
-	return s.Where != nil && test(s.Where) || anyOn(s.From, test) || anyResult(s, test) ||
+	return s.Where != nil && test(s.Where) || s.From.AnyOn(test) || anyResult(s, test) ||
 		slices.ContainsFunc(s.Group, func(key ir.Term) bool { return test(key.X) })
 }
 

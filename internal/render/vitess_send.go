@@ -1,6 +1,8 @@
 package render
 
 import (
+	"slices"
+
 	"github.com/exprsql/exprsql/expr"
 	"github.com/exprsql/exprsql/internal/ir"
 )
@@ -84,7 +86,7 @@ func sendsInexactly(s *ir.Select) bool {
 
 func hasTangledTerm(s *ir.Select) bool {
 	return anyCondition(s, func(condition *ir.Node) bool {
-		return condition.Nested && anyTerm(condition, func(term *ir.Node) bool { return isTangled(s, term) })
+		return condition.Nested && slices.ContainsFunc(ir.Conjuncts(nil, condition), func(term *ir.Node) bool { return isTangled(s, term) })
 	})
 }
 

@@ -138,16 +138,15 @@ func mapConditions(s *ir.Select, f func(*ir.Node) *ir.Node) {
 
 // split returns the terms of a condition that fail a test, and those that pass. Either may be nil.
 func split(condition *ir.Node, test func(*ir.Node) bool) (failing, passing *ir.Node) {
-	var parts [2][]*ir.Node
-	anyTerm(condition, func(term *ir.Node) bool {
+	var fail, pass []*ir.Node
+	for _, term := range ir.Conjuncts(nil, condition) {
 		if test(term) {
-			parts[1] = append(parts[1], term)
+			pass = append(pass, term)
 		} else {
-			parts[0] = append(parts[0], term)
+			fail = append(fail, term)
 		}
-		return false
-	})
-	return ir.All(parts[0]...), ir.All(parts[1]...)
+	}
+	return ir.All(fail...), ir.All(pass...)
 }
 
 // asFirstStep returns from with a recursive CTE's first select in the place of its previous

@@ -27,3 +27,6 @@ func IsShape(sqlType string) bool {
 func IsOneBit(sqlType string) bool {
 	return strings.EqualFold(sqlType, "bit(1)") || strings.EqualFold(sqlType, "bit")
 }
+
+// IsYear reports whether a type is YEAR.
+func IsYear(sqlType string) bool { return Base(sqlType) == "year" }
